@@ -1,0 +1,36 @@
+"""What a benchmark case is. Each module in `suites/` lists its own in `CASES`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+OURS = "rmsgof"
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One way to do a case's job."""
+
+    run: Callable[[], object]
+    #: Units of work (tables, tail values, tests) that one call of `run` does. A slow contender
+    #: may be given fewer.
+    units: int = 1
+    #: The speed-up over this contender that the project holds itself to, if any.
+    target: float | None = None
+
+
+@dataclass(frozen=True)
+class Case:
+    """One job, done by rmsgof (the contender named `OURS`) and by its rivals, on one thread."""
+
+    name: str
+    unit: str
+    #: Builds the inputs and returns the contenders by name; not timed.
+    contenders: Callable[[], Mapping[str, Contender]]
+
+
+def suites() -> dict[str, list[Case]]:
+    """Every suite's cases, by the name of its module."""
+    paths = sorted((Path(__file__).parent / "suites").glob("[a-z]*.py"))
+    return {path.stem: import_module(f"suites.{path.stem}").CASES for path in paths}

@@ -1,0 +1,18 @@
+// The extension module: one submodule per binding file.
+#include <string>
+
+#include "bindings.hpp"
+
+namespace rmsgof::bindings {
+
+void bind_distribution(py::module_ module);
+
+}  // namespace rmsgof::bindings
+
+PYBIND11_MODULE(_core, module) {
+  using namespace rmsgof::bindings;
+  module.def("simd_level", [] { return std::string(rmsgof::name(rmsgof::simd_level())); });
+  module.def("available_threads", &rmsgof::available_threads);
+
+  bind_distribution(module.def_submodule("distribution"));
+}

@@ -1,0 +1,37 @@
+"""Do these counts fit this model? Goodness-of-fit tests on a C++ core.
+
+Start with `gof_test`. Names and submodules load on first use, which keeps the import quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from rmsgof._warnings import GofWarning as GofWarning
+
+_SUBMODULES = (
+    "linalg",
+    "models",
+    "random",
+    "reference",
+    "statistics",
+)
+_HOMES = {
+    "GofWarning": "_warnings",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*_HOMES, *_SUBMODULES, "__version__"])

@@ -1,0 +1,102 @@
+"""Checks and conversions for the plain arguments that many functions share."""
+
+import numbers
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Seed: TypeAlias = "int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None"
+
+
+def whole_number(name: str, value: object, least: int, most: int = 2**53) -> int:
+    """Return `value` as an int in [least, most]. A float such as 1e5 passes if it is whole."""
+    if type(value) is not int:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+        if not float(value).is_integer():
+            raise ValueError(f"{name} must be a whole number, not {value}")
+        value = int(value)  # type: ignore[call-overload]
+    assert isinstance(value, int)
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    if value > most:
+        raise ValueError(f"{name} must be at most {most:,}, not {value:,}")
+    return value
+
+
+def real_number(name: str, value: object, least: float = -np.inf, most: float = np.inf) -> float:
+    """Return `value` as a finite float in [least, most]."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    number = float(value)
+    if not np.isfinite(number):
+        raise ValueError(f"{name} must be finite, not {number}")
+    if not least <= number <= most:
+        raise ValueError(f"{name} must lie between {least:g} and {most:g}, not {number:g}")
+    return number
+
+
+def one_of(name: str, value: object, options: Collection[str]) -> str:
+    """Return `value`, which must be one of the strings in `options`."""
+    if isinstance(value, str) and value in options:
+        return value
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+
+
+def numeric_array(name: str, values: object) -> NDArray[Any]:
+    """Return `values` as an array of integers or floats, in the dtype they came in."""
+    if isinstance(values, np.ndarray) and hasattr(values, "mask") and np.any(values.mask):
+        raise ValueError(f"{name} has masked entries; fill them or drop those bins first")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is ragged: every row must have the same length") from error
+    if array.dtype.kind == "O":
+        for item in array.flat:
+            if not isinstance(item, numbers.Number) or isinstance(item, complex):
+                raise TypeError(f"{name} must hold real numbers, not {type(item).__name__}")
+        try:
+            return array.astype(np.float64)
+        except OverflowError as error:
+            raise ValueError(f"{name} holds a number too large for floating point") from error
+    if array.dtype.kind not in "biuf":
+        found = "text" if array.dtype.kind in "SUT" else array.dtype.name
+        raise TypeError(f"{name} must hold real numbers, not {found}")
+    return array
+
+
+def float_array(name: str, values: object) -> Floats:
+    """Return `values` as a C-contiguous float64 array, without copying one that already is."""
+    return np.asarray(numeric_array(name, values), dtype=np.float64, order="C")
+
+
+def thread_count(workers: object) -> int:
+    """Return the number of threads that `workers` asks for; 0 stands for all available."""
+    return 0 if workers is None else min(whole_number("workers", workers, 1), 1024)
+
+
+def seed_key(rng: object) -> tuple[int, int]:
+    """Reduce `rng` to the 128-bit key that all of a call's streams are hashed from.
+
+    A `Generator` is advanced, so successive calls differ; a seed gives the same key every time.
+    """
+    if isinstance(rng, np.random.BitGenerator):
+        rng = np.random.Generator(rng)
+    if isinstance(rng, np.random.Generator | np.random.RandomState):
+        words = np.frombuffer(rng.bytes(16), dtype="<u8")
+    elif isinstance(rng, np.random.SeedSequence):
+        words = rng.generate_state(2, np.uint64)
+    elif rng is None or (isinstance(rng, int | np.integer) and not isinstance(rng, bool)):
+        if rng is not None and rng < 0:
+            raise ValueError(f"rng must not be negative, not {rng}")
+        words = np.random.SeedSequence(None if rng is None else int(rng)).generate_state(2, "u8")
+    else:
+        raise TypeError(
+            f"rng must be None, an integer, a SeedSequence or a Generator, not {type(rng).__name__}"
+        )
+    return int(words[0]), int(words[1])
