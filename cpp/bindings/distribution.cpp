@@ -1,7 +1,179 @@
+#include <algorithm>
+#include <utility>
+
 #include "bindings.hpp"
+#include "rmsgof/chi2.hpp"
+#include "rmsgof/limit_law.hpp"
+#include "rmsgof/linalg.hpp"
+#include "rmsgof/table_limits.hpp"
+#include "rmsgof/weighted_chi2.hpp"
 
 namespace rmsgof::bindings {
+namespace {
 
-void bind_distribution(py::module_) {}
+// In the order of the names in _distributions/_law.py.
+enum class Function { cdf, sf, logcdf, logsf, pdf, ppf, isf };
+
+// A value, and whether it missed its accuracy.
+using Answer = std::pair<double, bool>;
+
+Answer evaluate(const Law& law, Function function, bool absolute, double x) {
+  if (function == Function::ppf || function == Function::isf) {
+    const Quantile quantile =
+        function == Function::ppf ? law.lower_quantile(x) : law.upper_quantile(x);
+    return {quantile.x, !quantile.accurate};
+  }
+  if (function == Function::pdf) {
+    const LogValue density = law.density(x);
+    return {density.value(), !density.accurate() && density.log > -800};
+  }
+  const Tails tails = law.tails(x);
+  const bool lower = function == Function::cdf || function == Function::logcdf;
+  const bool logarithm = function == Function::logcdf || function == Function::logsf;
+  const LogValue tail = lower ? tails.lower : tails.upper;
+  bool accurate = tail.accurate() || (!logarithm && tail.log < -800);
+  if (absolute) {
+    // The ray promises the CDF to an absolute error; the rest must keep three digits at least.
+    accurate = tail.value() * tail.error <= kLogTolerance &&
+               (function == Function::cdf || tail.error < 1e-3);
+  }
+  return {logarithm ? tail.log : tail.value(), !accurate};
+}
+
+// The values, and how many of them missed their accuracy.
+py::tuple evaluate_all(const Law& law, int function, bool absolute, const Array& x) {
+  Array values(x.size());
+  const std::span<double> out = mutable_view(values);
+  std::size_t missed = 0;
+  without_gil([&] {
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      const Answer answer = evaluate(law, Function{function}, absolute, x.data()[i]);
+      out[i] = answer.first;
+      missed += answer.second;
+      checkpoint();
+    }
+  });
+  return py::make_tuple(values, missed);
+}
+
+template <class Work>
+py::tuple log_tails(Work work) {
+  const std::vector<LogValue> tails = without_gil(work);
+  Array values(static_cast<py::ssize_t>(tails.size()));
+  std::ranges::transform(tails, values.mutable_data(), &LogValue::log);
+  return py::make_tuple(values, std::ranges::count(tails, false, &LogValue::accurate));
+}
+
+// An array that may be None.
+struct Optional {
+  explicit Optional(const py::object& source) : owner(source) {
+    if (source.is_none()) return;
+    const auto array = source.cast<Array>();
+    owner = array;
+    values = view(array);
+  }
+
+  py::object owner;
+  std::span<const double> values;
+};
+
+void bind_laws(py::module_& module) {
+  py::class_<Law>(module, "Law")
+      .def("at",
+           [](const Law& law, int function, bool absolute, double x) {
+             return without_gil([&] { return evaluate(law, Function{function}, absolute, x); });
+           })
+      .def("at_each", evaluate_all)
+      .def("mean", [](const Law& law) { return without_gil([&] { return law.mean(); }); })
+      .def("variance", [](const Law& law) { return without_gil([&] { return law.variance(); }); });
+
+  py::class_<WeightedChi2, Law>(module, "WeightedChi2")
+      .def(py::init(
+          [](const Array& weights, const py::object& df, const py::object& nc, int contour) {
+            return WeightedChi2(view(weights), Optional(df).values, Optional(nc).values,
+                                Contour{contour});
+          }));
+
+  py::class_<LimitLaw, Law>(module, "LimitLaw")
+      .def(py::init([](const Array& expected, const py::object& scores, const py::object& weights) {
+        const Optional score(scores), weight(weights);
+        return without_gil([&] { return LimitLaw({view(expected), score.values, weight.values}); });
+      }))
+      .def("weights",
+           [](const LimitLaw& law) { return to_array(without_gil([&] { return law.weights(); })); })
+      .def("from_normals", [](const LimitLaw& law, const Array& normals) {
+        return to_array(without_gil([&] { return law.from_normals(view(normals)); }));
+      });
+
+  py::class_<ShiftedLimitLaw>(module, "ShiftedLimitLaw")
+      .def(py::init([](const Array& expected, const py::object& scores, const py::object& weights,
+                       const Array& shift, bool constrain_total) {
+        const Optional score(scores), weight(weights);
+        return without_gil([&] {
+          return ShiftedLimitLaw({view(expected), score.values, weight.values, constrain_total},
+                                 view(shift));
+        });
+      }))
+      .def("logsf",
+           [](const ShiftedLimitLaw& law, const Array& x, const Array& multiples) {
+             if (x.size() != multiples.size()) throw py::value_error("each x needs one multiple");
+             return log_tails([&] {
+               std::vector<LogValue> tails;
+               for (py::ssize_t i = 0; i < x.size(); ++i) {
+                 tails.push_back(law.upper_tail(x.data()[i], multiples.data()[i]));
+                 checkpoint();
+               }
+               return tails;
+             });
+           })
+      .def("mean", [](const ShiftedLimitLaw& law, double multiple) {
+        return without_gil([&] { return law.mean(multiple); });
+      });
+}
+
+void bind_batches(py::module_& module) {
+  module.def("weighted_chi2_logsf", [](const Array& x, const Array& weights, std::size_t terms,
+                                       unsigned threads) {
+    return log_tails([&] { return weighted_chi2_logsf(view(x), view(weights), terms, threads); });
+  });
+  module.def("limit_logsf", [](const Array& x, const Array& expected, const py::object& scores,
+                               const py::object& weights, bool constrain_total, std::size_t bins,
+                               std::size_t parameters, unsigned threads) {
+    const Optional score(scores), weight(weights);
+    const LimitProblem problems{view(expected), score.values, weight.values, constrain_total};
+    return log_tails([&] { return limit_logsf(view(x), problems, bins, parameters, threads); });
+  });
+  module.def("independence_logsf",
+             [](const Array& x, const Array& rows, const Array& columns, unsigned threads) {
+               return log_tails(
+                   [&] { return independence_logsf(view(x), view(rows), view(columns), threads); });
+             });
+  module.def("hardy_weinberg_logsf", [](const Array& x, const Array& alleles, unsigned threads) {
+    return log_tails([&] { return hardy_weinberg_logsf(view(x), view(alleles), threads); });
+  });
+  module.def("symmetry_logsf", [](const Array& x, const Array& tables, const py::object& weights,
+                                  unsigned threads) {
+    const Optional weight(weights);
+    return log_tails([&] { return symmetry_logsf(view(x), view(tables), weight.values, threads); });
+  });
+  module.def("chi2_logsf", [](const Array& x, const Array& df) {
+    Array values(std::vector<py::ssize_t>(x.shape(), x.shape() + x.ndim()));
+    const std::span<double> out = mutable_view(values);
+    without_gil([&] { chi2_logsf(view(x), view(df), out); });
+    return values;
+  });
+  module.def("chi2_logsf_at", py::overload_cast<double, double>(chi2_logsf));
+}
+
+}  // namespace
+
+void bind_distribution(py::module_ module) {
+  bind_laws(module);
+  bind_batches(module);
+  module.def("jacobi_eigh", [](const Array& matrix, std::size_t size) {
+    const Eigensystem system = without_gil([&] { return jacobi_eigh(view(matrix), size); });
+    return py::make_tuple(to_array(system.values), to_array(system.vectors));
+  });
+}
 
 }  // namespace rmsgof::bindings

@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from rmsgof._distributions import LimitLaw as LimitLaw
+    from rmsgof._distributions import WeightedChi2 as WeightedChi2
+    from rmsgof._distributions import limit_law as limit_law
+    from rmsgof._distributions import weighted_chi2_sf as weighted_chi2_sf
     from rmsgof._warnings import GofWarning as GofWarning
 
 _SUBMODULES = (
@@ -19,6 +23,10 @@ _SUBMODULES = (
     "statistics",
 )
 _HOMES = {
+    "LimitLaw": "_distributions",
+    "WeightedChi2": "_distributions",
+    "limit_law": "_distributions",
+    "weighted_chi2_sf": "_distributions",
     "GofWarning": "_warnings",
 }
 __all__ = sorted(_HOMES)

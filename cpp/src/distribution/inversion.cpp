@@ -1,0 +1,132 @@
+#include "distribution/inversion.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numbers>
+
+namespace rmsgof {
+namespace {
+
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+// Beyond this, Laplace's approximation is within the tolerance and c can no longer be resolved.
+constexpr double kVastLevel = 1e14;
+
+struct Saddle {
+  double c, width;
+  bool found;
+};
+
+// |c| for a gamma law with the same two moments, or a normal law if the signs are mixed.
+double first_guess(const Outline& outline, double x, int side) {
+  const double scale = outline.definite ? outline.variance / outline.mean : 0;
+  const double curvature = outline.definite ? scale * x : outline.variance;
+  const double excess = side * (x - outline.mean - scale);
+  const double root = std::sqrt(excess * excess + 4 * curvature);
+  const double guess = excess > 0 ? (excess + root) / (2 * curvature) : 2 / (root - excess);
+  return guess > 0 ? guess : 1 / std::abs(x);
+}
+
+// Solves K'(c) = x + 1 / c, to a fraction of the integrand's width. The terms that grow with |c|
+// are set against those that shrink; the reciprocals of both sums are nearly linear in c, so
+// Newton's method on them takes a few steps however far out the root lies.
+Saddle find_saddle(Cumulants& cumulants, const Outline& outline, double x, int side) {
+  const Reach reach = cumulants.reach(side);
+  double low = 0, high = reach.limit;
+  double t = std::min(first_guess(outline, x, side), 0.83 * reach.safe);
+  Saddle saddle{side * t, t, false};
+  for (int step = 0; step < 300; ++step) {
+    Slope slope = cumulants.slope(side * t);
+    for (double nudge = 1e-15; slope.inside && !slope.reliable && nudge < 0.1; nudge *= 4) {
+      t -= nudge * t;
+      slope = cumulants.slope(side * t);
+    }
+    double next = HUGE_VAL;
+    if (slope.inside) {
+      const double rise = slope.rise + std::max(-side * t * x, 0.0);
+      const double fall = slope.fall + std::max(side * t * x, 0.0) + 1;
+      const double sharpness = std::sqrt(slope.rise_rate + slope.fall_rate + 1);
+      saddle = {side * t, t / sharpness, std::abs(rise - fall) < 0.2 * sharpness};
+      if (saddle.found) break;
+      (rise < fall ? low : high) = t;
+      const double ratio = rise / fall;
+      next = t + t * (1 - ratio) / (slope.rise_rate / rise + ratio * (slope.fall_rate + 1) / fall);
+    } else {
+      high = t;
+    }
+    if (high - low <= 4 * kEpsilon * high) break;
+    if (next > low && next < high) {
+      t = next;
+    } else if (high == reach.safe && next >= high && next - high < (high - low) / 2) {
+      // A step overshoots the singularity by about the square of the distance left.
+      t = high - std::max(next - high, (high - low) / 1024);
+    } else if (low > 0 && high > 16 * low) {
+      t = std::sqrt(low) * std::sqrt(high);
+    } else {
+      t = low + 0.47 * (high - low);
+    }
+  }
+  return saddle;
+}
+
+double relative_error(const Integral& integral, Quantity quantity) {
+  const double error = integral.error / integral.of(quantity);
+  return error >= 0 ? error : HUGE_VAL;
+}
+
+}  // namespace
+
+Inversion invert_side(Cumulants& cumulants, const Outline& outline, double x, int side,
+                      Quantity quantity, double floor) {
+  const auto [c, width, found] = find_saddle(cumulants, outline, x, side);
+  // The tail is below exp(level) (Chernoff).
+  const double level = cumulants.tilt(c, width, x);
+  if (level == -HUGE_VAL) return {side, kImpossible, kImpossible};
+  if (std::isnan(level)) return {side, {-std::numbers::ln2, HUGE_VAL}, {0, HUGE_VAL}};
+  const auto scaled = [&](double tail, double density, double error) {
+    const double log_tail = level + std::log(tail * (width / std::abs(c)) / std::numbers::pi);
+    return Inversion{side,
+                     {std::min(log_tail, 0.0), error},
+                     {level + std::log(width) + std::log(density / std::numbers::pi), error}};
+  };
+  const double gaussian = std::sqrt(std::numbers::pi / 2);
+  if (level < -kVastLevel) return scaled(gaussian, gaussian, 40);
+  if (level < floor) return scaled(gaussian, gaussian, HUGE_VAL);
+
+  const Integrand integrand{cumulants, width / c, quantity};
+  const double slack = kLogTolerance / 20 * std::max(1.0, -level);
+  std::optional<Integral> integral;
+  if (found) integral = along_hyperbola(integrand, (x > 0) - (x < 0), slack);
+  if (!integral) integral = along_descent(integrand, x == 0, slack);
+  const double error = relative_error(*integral, quantity);
+  if (!(error < 1)) return scaled(gaussian, gaussian, HUGE_VAL);
+  return scaled(integral->tail > 0 ? integral->tail : gaussian,
+                integral->density > 0 ? integral->density : gaussian, error);
+}
+
+Inversion invert(Cumulants& cumulants, double x, Quantity quantity, double floor) {
+  const Outline outline = cumulants.outline(x);
+  const auto on = [&](int side) {
+    return invert_side(cumulants, outline, x, side, quantity, side < 0 ? floor : -HUGE_VAL);
+  };
+  const Inversion first = on(x >= outline.mean ? 1 : -1);
+  // The mean of a very skewed law lies far out in one tail.
+  if (first.tail.log < -0.1) return first;
+  const Inversion second = on(-first.side);
+  return second.of(quantity).error < 1 || !(first.of(quantity).error < 1) ? second : first;
+}
+
+Tails both_tails(const Inversion& inversion) {
+  const LogValue tail = inversion.tail;
+  const double probability = std::min(tail.value(), 1 - kEpsilon / 2);
+  // An estimate with no error bound still lies within a modest factor of Chernoff's bound.
+  const LogValue rest{std::log1p(-probability) + 0.0,
+                      probability * std::min(tail.error, 1e6) / (1 - probability)};
+  return inversion.side > 0 ? Tails{rest, tail, inversion.density.log}
+                            : Tails{tail, rest, inversion.density.log};
+}
+
+LogValue upper_tail(Cumulants& cumulants, double x) {
+  return both_tails(invert(cumulants, x, Quantity::tail, -50)).upper;
+}
+
+}  // namespace rmsgof

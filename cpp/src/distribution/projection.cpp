@@ -1,0 +1,287 @@
+#include "distribution/projection.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "distribution/bins.hpp"
+#include "distribution/inversion.hpp"
+#include "linalg/compression.hpp"
+#include "runtime/require.hpp"
+
+namespace rmsgof {
+namespace {
+
+using Layout = ConstrainedForm::Layout;
+
+// Costs are rough counts of nanoseconds. Work above this is refused.
+constexpr double kMaxCost = 6e10;
+constexpr double kMaxBasisValues = 2e8;
+
+double square(double x) { return x * x; }
+
+// The cost of one tail without eigenvalues.
+double resolvent_cost(double bins, double constraints) {
+  return 3000 + bins * (25 + 4 * square(constraints + 1));
+}
+
+void require_affordable(std::size_t bin_count, std::size_t column_count) {
+  const auto bins = static_cast<double>(bin_count), columns = static_cast<double>(column_count);
+  // Past this many bins, most are folded into series and cost little.
+  const double cost = resolvent_cost(std::min(bins, 3e4 + bins / 4), std::min(columns, bins / 2)) +
+                      bins * columns * std::min(columns, bins);
+  if (cost <= kMaxCost && bins * columns <= kMaxBasisValues) return;
+  throw std::invalid_argument(
+      "the limit law for " + std::to_string(bin_count) + " bins and " +
+      std::to_string(column_count) +
+      " constraints would take minutes or gigabytes; use method=\"monte-carlo\", or fewer bins or "
+      "parameters");
+}
+
+// An orthonormal basis of diag(sqrt p) [1, scores].
+Columns constraint_basis(std::span<const double> expected, std::span<const double> scores,
+                         bool constrain_total) {
+  const std::size_t bins = expected.size(), parameters = scores.size() / bins;
+  const std::size_t first = constrain_total ? 1 : 0;
+  Columns columns(bins, first + parameters);
+  std::vector<double> units(parameters);
+  for_each_block(bins, [&](std::size_t start, std::size_t count) {
+    for (std::size_t j = 0; j < parameters; ++j) {
+      double largest = units[j];
+      for (std::size_t k = start; k < start + count; ++k) {
+        const double score = expected[k] > 0 ? scores[k * parameters + j] : 0;
+        if (!std::isfinite(score)) {
+          throw std::invalid_argument(
+              "scores must be finite wherever the probability is positive, "
+              "and those of bin " +
+              std::to_string(k) + " are not");
+        }
+        columns[first + j][k] = score;
+        largest = std::max(largest, std::abs(score));
+      }
+      units[j] = largest;
+    }
+  });
+  for (double& unit : units) unit = std::ldexp(1.0, -scaling_exponent(unit));
+  for_each_block(bins, [&](std::size_t start, std::size_t count) {
+    double roots[kBlock];
+    vector_kernels().square_roots(roots, &expected[start], count);
+    if (constrain_total) std::copy_n(roots, count, columns[0] + start);
+    for (std::size_t j = 0; j < parameters; ++j) {
+      double* const block = columns[first + j] + start;
+      vector_kernels().scale(block, units[j], block, count);
+      bin_kernels().multiply(block, block, roots, count);
+    }
+  });
+  orthonormalize(columns);
+  return columns;
+}
+
+}  // namespace
+
+Summary summarize_expected(std::span<const double> expected) {
+  const Summary summary = summarize(expected);
+  require(summary.least == 0 && std::isfinite(summary.sum) && summary.sum > 0,
+          "probabilities must be finite and non-negative, with a positive, finite sum");
+  return summary;
+}
+
+Projection::Projection(const LimitProblem& problem, Storage storage, std::span<const double> shift)
+    : expected_(problem.expected) {
+  const Summary expected = summarize_expected(expected_);
+  const std::size_t bins = expected_.size();
+  require(problem.scores.size() % bins == 0, "scores must hold one row for each bin");
+  require_affordable(bins, problem.scores.size() / bins + (problem.constrain_total ? 1 : 0));
+  possible_ = expected.positives;
+  set_variances(problem, expected, storage);
+  // The commonest law needs no copy of anything.
+  if (storage == Storage::borrowed && problem.scores.empty() && problem.constrain_total &&
+      expected.sum > 1e-30 && expected.sum < 1e30) {
+    form_.layout = Layout::total;
+    form_.constraints = 1;
+    form_.data = expected_.data();
+    form_.log_det_at_zero = std::log(expected.sum);
+    return;
+  }
+  basis_ = constraint_basis(expected_, problem.scores, problem.constrain_total);
+  form_.constraints = basis_.count;
+  form_.data = basis_.values.data();
+  if (!shift.empty()) set_shift(problem, shift);
+  if (storage == Storage::owned) {
+    owned_expected_.assign(expected_.begin(), expected_.end());
+    expected_ = owned_expected_;
+  }
+}
+
+void Projection::set_variances(const LimitProblem& problem, const Summary& expected,
+                               Storage storage) {
+  const std::size_t bins = expected_.size();
+  if (storage == Storage::borrowed && problem.weights.empty() &&
+      std::abs(std::ilogb(expected.sum)) < 100) {
+    unit_ = 1 / expected.sum;
+    form_.variances = expected_, form_.largest = expected.greatest, weighty_ = possible_;
+    return;
+  }
+  const double scale = std::ldexp(1.0, -scaling_exponent(expected.sum));
+  unit_ = 1 / (scale * expected.sum);
+  variances_.resize(bins);
+  vector_kernels().scale(variances_.data(), scale, expected_.data(), bins);
+  if (!problem.weights.empty()) {
+    require(problem.weights.size() == bins, "weights must hold one value for each bin");
+    const Summary weights = summarize(problem.weights);
+    require(weights.least == 0 && std::isfinite(weights.greatest) && !std::isnan(weights.sum),
+            "weights must be finite and non-negative");
+    const double weight_scale = std::ldexp(1.0, -scaling_exponent(weights.greatest));
+    for (std::size_t k = 0; k < bins; ++k) variances_[k] *= weight_scale * problem.weights[k];
+    unit_ /= weight_scale;
+  }
+  const Summary variances = summarize(variances_);
+  form_.variances = variances_, form_.largest = variances.greatest, weighty_ = variances.positives;
+}
+
+void Projection::set_shift(const LimitProblem& problem, std::span<const double> shift) {
+  require(shift.size() == expected_.size(), "shift must hold one value for each bin");
+  shift_.resize(shift.size());
+  CompensatedSum squares;
+  for (std::size_t k = 0; k < shift.size(); ++k) {
+    const double weight = problem.weights.empty() ? 1 : problem.weights[k];
+    const double mean = std::sqrt(weight / unit_) * shift[k];
+    squares.add(mean * mean);
+    shift_[k] = std::sqrt(form_.variances[k]) * mean;
+  }
+  form_.shift = shift_.data();
+  form_.shift_squares = squares.total();
+  require(std::isfinite(form_.shift_squares), "shift must be finite, and so must its square");
+}
+
+double Projection::secular_cost(double distinct) const {
+  const auto constraints = static_cast<double>(form_.constraints);
+  return constraints * (distinct * (250 + distinct * (6 + constraints / 6)) +
+                        static_cast<double>(possible_) * (40 + constraints));
+}
+
+double Projection::jacobi_cost() const {
+  const auto bins = static_cast<double>(possible_);
+  const auto constraints = static_cast<double>(form_.constraints);
+  return (bins + 80) * (5 * square(bins - constraints) + bins * constraints / 3);
+}
+
+bool Projection::prefers_eigenvalues(double tails) const {
+  // Only the eigenvalues can tell whether such a law is the point mass, or has a density at 0.
+  if (weighty_ <= form_.constraints + 2) return true;
+  return std::min(secular_cost(static_cast<double>(weighty_)), jacobi_cost()) <
+         tails * (resolvent_cost(static_cast<double>(expected_.size()),
+                                 static_cast<double>(form_.constraints)) -
+                  resolvent_cost(static_cast<double>(weighty_), 0) + 1000);
+}
+
+std::vector<double> Projection::eigenvalues() const {
+  std::vector<double> diagonal;
+  diagonal.reserve(possible_);
+  Columns columns(possible_, form_.constraints);
+  double least = HUGE_VAL;
+  for (std::size_t k = 0; k < expected_.size(); ++k) {
+    if (expected_[k] == 0) continue;
+    for (std::size_t j = 0; j < columns.count; ++j) {
+      columns[j][diagonal.size()] =
+          form_.layout == Layout::total ? std::sqrt(expected_[k]) : basis_[j][k];
+    }
+    diagonal.push_back(form_.variances[k]);
+    if (diagonal.back() > 0) least = std::min(least, diagonal.back());
+  }
+  if (form_.layout == Layout::total) {
+    const double norm = std::sqrt(dot(columns[0], columns[0], possible_));
+    vector_kernels().scale(columns[0], 1 / norm, columns[0], possible_);
+  }
+  // Bins of weight 0 bring eigenvalues of 0, which rounding can lift this far.
+  const double noise = weighty_ < possible_ ? 1e-28 * least : 0;
+
+  auto distinct = static_cast<double>(weighty_);
+  if (secular_cost(distinct) > 1e7) {
+    std::vector<double> sorted = diagonal;
+    std::size_t comparisons = 0;
+    std::ranges::sort(sorted, [&](double a, double b) {
+      if (++comparisons % 65536 == 0) checkpoint();
+      return a < b;
+    });
+    const auto unique = std::ranges::unique(sorted).begin() - sorted.begin();
+    distinct = std::min(distinct, static_cast<double>(unique) * static_cast<double>(columns.count));
+  }
+  if (std::min(secular_cost(distinct), jacobi_cost()) > kMaxCost) {
+    throw std::invalid_argument("the weights of a law with " + std::to_string(possible_) +
+                                " bins would take minutes to find; its tails, quantiles and "
+                                "moments do not need them");
+  }
+  std::vector<double> values = secular_cost(distinct) <= jacobi_cost()
+                                   ? secular_eigenvalues(diagonal, columns)
+                                   : jacobi_eigenvalues(diagonal, columns, noise);
+  std::erase_if(values, [&](double value) { return !(value > noise); });
+  for (double& value : values) value *= unit_;
+  return values;
+}
+
+// With P = U U^T, the mean is sum_k a_k (1 - P_kk) and the variance 2 sum_jk a_j a_k (I - P)_jk^2.
+// Expanding these cancels in the few bins where P_kk is near 1, so those are summed directly.
+Projection::Moments Projection::moments() const {
+  const VectorKernels& kernels = vector_kernels();
+  const std::span<const double> variances = form_.variances;
+  const std::size_t bins = variances.size();
+  std::vector<double> leverages(bins), light(bins), scratch(bins);
+  for (std::size_t j = 0; j < basis_.count; ++j) {
+    for (std::size_t k = 0; k < bins; ++k) leverages[k] += square(basis_[j][k]);
+  }
+  CompensatedSum mean, squares;
+  for (std::size_t k = 0; k < bins; ++k) {
+    if (leverages[k] > 0.5) continue;
+    light[k] = variances[k];
+    mean.add(variances[k] * (1 - leverages[k]));
+    squares.add(square(variances[k]) * (1 - 2 * leverages[k]));
+  }
+  for (std::size_t i = 0; i < basis_.count; ++i) {
+    bin_kernels().multiply(scratch.data(), light.data(), basis_[i], bins);
+    for (std::size_t j = 0; j <= i; ++j) {
+      squares.add((i == j ? 1 : 2) * square(dot(scratch.data(), basis_[j], bins)));
+    }
+    checkpoint();
+  }
+  for (std::size_t k = 0; k < bins; ++k) {
+    if (leverages[k] <= 0.5) continue;
+    std::ranges::fill(scratch, 0.0);
+    for (std::size_t j = 0; j < basis_.count; ++j) {
+      kernels.add_multiple(scratch.data(), basis_[j][k], basis_[j], bins);
+    }
+    scratch[k] = 0;
+    bin_kernels().multiply(scratch.data(), scratch.data(), scratch.data(), bins);
+    // P^2 = P gives 1 - P_kk from the rest of the row.
+    const double own = variances[k] * summarize(scratch).sum / leverages[k];
+    mean.add(own);
+    squares.add(square(own) + variances[k] * (dot(scratch.data(), variances.data(), bins) +
+                                              dot(scratch.data(), light.data(), bins)));
+    checkpoint();
+  }
+  return {unit_ * mean.total(), unit_ * (unit_ * 2 * squares.total())};
+}
+
+double Projection::from_normals(const double* normals) const {
+  const std::size_t bins = form_.variances.size();
+  std::vector<double> y(normals, normals + bins);
+  // The second pass removes the rounding that the first left in any pinned, dominant bin.
+  for (int pass = 0; pass < 2; ++pass) {
+    for (std::size_t j = 0; j < basis_.count; ++j) {
+      vector_kernels().add_multiple(y.data(), -dot(y.data(), basis_[j], bins), basis_[j], bins);
+    }
+  }
+  bin_kernels().multiply(y.data(), y.data(), y.data(), bins);
+  return unit_ * dot(y.data(), form_.variances.data(), bins);
+}
+
+LogValue upper_tail(const Projection& projection, double x) {
+  if (projection.prefers_eigenvalues(1)) {
+    return WeightedChi2(projection.eigenvalues()).tails(x).upper;
+  }
+  const double scaled = x / projection.unit();
+  if (scaled <= 0 || scaled == HUGE_VAL) return scaled <= 0 ? kCertain : kImpossible;
+  Determinant cumulants(projection.form());
+  return upper_tail(cumulants, scaled);
+}
+
+}  // namespace rmsgof

@@ -1,0 +1,216 @@
+#include "distribution/terms.hpp"
+
+#include <algorithm>
+#include <complex>
+#include <numbers>
+
+namespace rmsgof {
+namespace {
+
+// A term with less df + nc than this is nearly the point mass at 0.
+constexpr double kFaint = 0.2;
+constexpr std::size_t kMaxPeeled = 200;
+
+void add_slope(const Chi2Term& term, double c, Slope& slope) {
+  const double y = 2 * c * term.weight, gain = 1 / (1 - y), rate = y * gain;
+  const double first = rate * (term.df + term.nc * gain) / 2;
+  (y > 0 ? slope.rise : slope.fall) += std::abs(first);
+  (y > 0 ? slope.rise_rate : slope.fall_rate) += rate * rate * (term.df / 2 + term.nc * gain);
+  slope.inside &= y < 1;
+}
+
+// The transform exp(K) (exp(K_faint) - 1): what adding a faint term changes in a law. When the
+// faint term has the largest weight, the full integrand is mostly the rest's, which cancels.
+class Increment final : public Cumulants {
+ public:
+  Increment(Cumulants& rest, const Chi2Term& faint) : rest_(rest), faint_(faint) {}
+
+  Outline outline(double x) override { return rest_.outline(x); }
+  Reach reach(int) const override {
+    const double limit = std::min(0.5 / std::abs(faint_.weight), kFarthestPoint);
+    return {limit, limit};
+  }
+  Slope slope(double c) override {
+    Slope slope = rest_.slope(c);
+    add_slope({faint_.weight, 1, 0}, c, slope);
+    return slope;
+  }
+  double tilt(double c, double width, double x) override {
+    gap_ = 1 - 2 * c * faint_.weight, rate_ = 2 * width * faint_.weight;
+    at_origin_ = log_change(0).real();
+    return rest_.tilt(c, width, x) + at_origin_;
+  }
+  void exponent(const Nodes& z, Nodes& out) override {
+    rest_.exponent(z, out);
+    for (std::size_t i = 0; i < kNodes; ++i) {
+      const std::complex<double> change = log_change({z.re[i], z.im[i]});
+      out.re[i] += change.real() - at_origin_;
+      out.im[i] += change.imag();
+    }
+  }
+
+ private:
+  std::complex<double> log_change(std::complex<double> z) const {
+    const std::complex<double> factor = gap_ - rate_ * z;
+    const std::complex<double> half =
+        (faint_.nc * (1.0 / factor - 1.0) - faint_.df * std::log(factor)) / 4.0;
+    return half + std::log(2.0 * std::sinh(half));
+  }
+
+  Cumulants& rest_;
+  Chi2Term faint_;
+  double gap_ = 0, rate_ = 0, at_origin_ = 0;
+};
+
+LogValue sum(LogValue a, LogValue b) {
+  if (a.log < b.log) std::swap(a, b);
+  const double ratio = std::exp(b.log - a.log);
+  if (!(ratio > 0)) return a;
+  return {a.log + std::log1p(ratio), (a.error + ratio * std::min(b.error, 1e6)) / (1 + ratio)};
+}
+
+}  // namespace
+
+double log_remainder(double y) {
+  if (std::abs(y) > 0.5) return -std::log1p(-y) - y;
+  // -log(1 - y) = 2 atanh(u).
+  const double u = y / (2 - y), square = u * u;
+  double series = 0, power = 2 * square;
+  for (double j = 3; power > 1e-17 * std::abs(y); j += 2, power *= square) series += power / j;
+  return u * (y + series);
+}
+
+TermCumulants::TermCumulants(const WeightedChi2& law)
+    : law_(law),
+      plain_({.variances = law.plain_, .largest = std::max(law.greatest_, -law.least_)}) {}
+
+Outline TermCumulants::outline(double) {
+  return {law_.mean_, law_.variance_, (law_.greatest_ > 0) - (law_.least_ < 0)};
+}
+
+Reach TermCumulants::reach(int side) const {
+  const double limit = std::min(0.5 / std::abs(extreme_weight(side)), kFarthestPoint);
+  return {limit, limit};
+}
+
+Slope TermCumulants::slope(double c) {
+  Slope slope = plain_.slope(c);
+  double least_df = 1;
+  const double extreme = extreme_weight(c > 0 ? 1 : -1);
+  for (const Chi2Term& term : law_.general_) {
+    add_slope(term, c, slope);
+    if (term.weight == extreme) least_df = std::min(least_df, term.df);
+  }
+  // A weak singularity would let the saddle creep up to it, where no rule of fixed step converges.
+  if (least_df < 1) add_slope({extreme, 1 - least_df, 0}, c, slope);
+  return slope;
+}
+
+double TermCumulants::tilt(double c, double width, double x) {
+  tilted_.clear();
+  tilted_.reserve(law_.general_.size());
+  double linear = 0;
+  for (const auto& [weight, df, nc] : law_.general_) {
+    const double gain = 1 / (1 - 2 * c * weight), rate = 2 * width * weight * gain;
+    tilted_.push_back({rate, df / 2, nc * gain / 2, std::abs(rate) < 0.1});
+    if (tilted_.back().centered) linear += std::abs(rate) * (df + nc * gain) / 2;
+  }
+  // Terms with a large mean nearly cancel against x. Their means come off x in twice the precision.
+  CompensatedSum excess, level, drift;
+  excess.add(x);
+  for (std::size_t k = 0; k < tilted_.size(); ++k) {
+    const auto [weight, df, nc] = law_.general_[k];
+    const double y = 2 * c * weight, gain = 1 / (1 - y);
+    TiltedTerm& term = tilted_[k];
+    term.centered &= linear > 8;
+    if (term.centered && std::abs(y) < 0.5) {
+      excess.add_product(-weight, df);
+      excess.add_product(-weight, nc);
+      level.add((df * log_remainder(y) + nc * y * y * gain) / 2);
+      drift.add(term.rate * y * (df + nc * (1 + gain)) / 2);
+    } else {
+      level.add((nc * (y * gain) - df * std::log1p(-y)) / 2);
+      if (term.centered) drift.add(term.rate * (term.half_df + term.half_nc));
+    }
+  }
+  drift_ = drift.total();
+  return plain_.tilt(c, width, excess.total()) + level.total();
+}
+
+void TermCumulants::exponent(const Nodes& z, Nodes& out) {
+  plain_.exponent(z, out);
+  if (tilted_.empty()) return;
+  for (std::size_t i = 0; i < kNodes; ++i) {
+    out.re[i] += drift_ * z.re[i];
+    out.im[i] += drift_ * z.im[i];
+  }
+  for_each_block(tilted_.size(), [&](std::size_t start, std::size_t count) {
+    node_kernels().add_terms(&tilted_[start], count, z, out);
+    if (count == kBlock) checkpoint();
+  });
+}
+
+// The law without its extreme term on this side, plus that term's increment.
+Inversion TermCumulants::by_peeling(double x, int side, Quantity quantity) {
+  const Inversion failed{side, {0, HUGE_VAL}, {0, HUGE_VAL}};
+  const auto faint = std::ranges::find_if(law_.general_, [&](const Chi2Term& term) {
+    return term.weight == extreme_weight(side) && term.df + term.nc < kFaint;
+  });
+  if (faint == law_.general_.end() || law_.general_.size() > kMaxPeeled) return failed;
+  WeightedChi2 rest = law_;
+  rest.general_.erase(rest.general_.begin() + (faint - law_.general_.begin()));
+  const Summary plain = summarize(rest.plain_);
+  rest.least_ = plain.least, rest.greatest_ = plain.greatest;
+  rest.mean_ = plain.sum, rest.variance_ = 2 * plain.squares;
+  for (const auto& [weight, df, nc] : rest.general_) {
+    rest.least_ = std::min(rest.least_, weight), rest.greatest_ = std::max(rest.greatest_, weight);
+    rest.mean_ += weight * (df + nc), rest.variance_ += 2 * weight * weight * (df + 2 * nc);
+  }
+  TermCumulants others(rest);
+  Increment increment(others, *faint);
+  Inversion total = invert_side(increment, outline(x), x, side, quantity);
+  if (others.extreme_weight(side) == 0 && side * x >= 0) return total;
+  if (others.extreme_weight(-side) == 0 && side * x <= 0) return failed;
+  const Inversion remainder = others.by_saddle(x, quantity);
+  const Tails tails = both_tails(remainder);
+  total.tail = sum(total.tail, side > 0 ? tails.upper : tails.lower);
+  total.density = sum(total.density, remainder.density);
+  return total;
+}
+
+Inversion TermCumulants::by_saddle(double x, Quantity quantity) {
+  const Inversion direct = invert(*this, x, quantity);
+  const LogValue value = direct.of(quantity);
+  if (LogValue{value.log, 4 * value.error}.accurate()) return direct;
+  const Inversion peeled = by_peeling(x, x > 0 ? 1 : x < 0 ? -1 : direct.side, quantity);
+  return peeled.of(quantity).error < value.error && peeled.tail.log < -0.01 ? peeled : direct;
+}
+
+Tails TermCumulants::by_ray(double x) {
+  // The ray starts at c = -1 / x. Weights of the other sign can force it nearer to 0.
+  const int side = x > 0 ? -1 : 1;
+  double freedom = static_cast<double>(law_.plain_.size()), opposed = 0;
+  for (const double weight : law_.plain_) opposed += std::max(side * weight, 0.0);
+  for (const auto& [weight, df, nc] : law_.general_) {
+    freedom += df + nc;
+    opposed += std::max(side * weight, 0.0) * std::max(df + nc, 1.0);
+  }
+  const double width = std::min(1 / std::max(std::abs(x), 4 * opposed), kFarthestPoint);
+  const double unit = std::exp(tilt(side * width, width, x)) / std::numbers::pi;
+  // At this slope the product of the factors stays above exp(-1/4).
+  const double lean = -side / std::sqrt(std::max(freedom, 1.0));
+  const Integral integral =
+      along_ray({*this, static_cast<double>(side), Quantity::tail}, lean, x == 0, 1e-15);
+  const double tail = std::clamp(unit * integral.tail, 0.0, 1.0);
+  const double error = unit * integral.error + 4e-16 * tail;
+  if (!(error < 1)) return {{-std::numbers::ln2, HUGE_VAL}, {-std::numbers::ln2, HUGE_VAL}};
+  const LogValue near{std::log(tail), error > 0 ? error / tail : 1};
+  const LogValue far{std::log1p(-tail) + 0.0, error / (1 - tail)};
+  // A probability that came out as 0 is only known to be below the error.
+  const auto bounded = [&](LogValue value) {
+    return value.log == -HUGE_VAL && error > 0 ? LogValue{std::log(error), 1} : value;
+  };
+  return side < 0 ? Tails{bounded(near), bounded(far)} : Tails{bounded(far), bounded(near)};
+}
+
+}  // namespace rmsgof

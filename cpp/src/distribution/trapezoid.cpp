@@ -1,0 +1,87 @@
+#include <algorithm>
+#include <limits>
+
+#include "distribution/quadrature.hpp"
+
+namespace rmsgof {
+namespace {
+
+// The asymptote halves the angle between the vertical, where exp(-s x) stops decaying, and the
+// diagonal, where a Gaussian does.
+constexpr double kBend = 0.41;
+constexpr double kStep = 1.0 / 14;
+constexpr int kMaxHalvings = 3;
+constexpr std::size_t kMaxNodes = 40 * kNodes;
+constexpr double kNegligible = 2e-16;
+// The error is about the square of the change from the rule with twice the step.
+constexpr double kSettled = 1e-8;
+// The integrand has modulus 1 at the saddle, and should only fall from there.
+constexpr double kMaxExponent = 3;
+
+struct Sums {
+  double tail = 0, density = 0;
+  double by_phase[4] = {};  // the controlled quantity, by node number mod 4
+  double magnitude = 0;
+  double last = 0;  // the size of the latest term
+};
+
+// Adds the nodes u = first, first + step, ... of one batch. False if the integrand has grown.
+bool add_batch(const Integrand& integrand, double bend, double first, double step, Sums& sums) {
+  const NodeKernels& kernels = node_kernels();
+  Nodes z, slope, exponent, density, tail;
+  kernels.hyperbola(first, step, bend, z, slope);
+  integrand.cumulants.exponent(z, exponent);
+  kernels.integrands(exponent, z, slope, integrand.pole, density, tail);
+  if (first == 0) density.im[0] /= 2, tail.im[0] /= 2;
+  const Nodes& controlled = integrand.quantity == Quantity::tail ? tail : density;
+  bool bounded = true;
+  for (std::size_t i = 0; i < kNodes; ++i) {
+    bounded &= exponent.re[i] < kMaxExponent;
+    sums.tail += tail.im[i];
+    sums.density += density.im[i];
+    sums.by_phase[i % 4] += controlled.im[i];
+    sums.last = std::abs(controlled.re[i]) + std::abs(controlled.im[i]);
+    sums.magnitude += sums.last;
+  }
+  return bounded;
+}
+
+}  // namespace
+
+std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, double slack) {
+  Sums sums;
+  double step = kStep;
+  std::size_t nodes = 0;
+  const auto add = [&](double position) {
+    return add_batch(integrand, kBend * bend, position * step, step, sums);
+  };
+  const auto total = [&] {
+    return integrand.quantity == Quantity::tail ? sums.tail : sums.density;
+  };
+  // Stopping is safe: the path could go straight up from here, and the modulus falls that way.
+  do {
+    if (nodes == kMaxNodes || !add(static_cast<double>(nodes))) return std::nullopt;
+    nodes += kNodes;
+  } while (sums.last > kNegligible * std::abs(total()));
+
+  const double* const phase = sums.by_phase;
+  double change = std::abs((phase[0] + phase[2] - phase[1] - phase[3]) / total());
+  double earlier_change = std::abs(2 * (phase[0] - phase[2]) / total());
+  for (int halvings = 0;; ++halvings) {
+    // One change can vanish by chance, so the one before it must have been small too.
+    if (change < kSettled + slack && earlier_change < 1e-3 + std::sqrt(slack)) break;
+    if (halvings == kMaxHalvings) return std::nullopt;
+    const double coarse = total();
+    for (std::size_t done = 0; done < nodes; done += kNodes) {
+      if (!add(static_cast<double>(done) + 0.5)) return std::nullopt;
+    }
+    step /= 2, nodes *= 2;
+    earlier_change = change;
+    change = std::abs(1 - 2 * coarse / total());
+  }
+  const double rounding = 2 * std::numeric_limits<double>::epsilon() * sums.magnitude;
+  return Integral{step * sums.tail, step * sums.density,
+                  step * (rounding + std::min(change, 100 * change * change) * std::abs(total()))};
+}
+
+}  // namespace rmsgof

@@ -1,0 +1,159 @@
+"""Weighted sums of independent chi-square variables."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmsgof._arguments import Floats, float_array, one_of, thread_count
+from rmsgof._core import distribution as core
+from rmsgof._distributions._law import Law, checked
+
+# Numbered as in the compiled module.
+_CONTOURS = {"auto": 0, "saddle": 1, "ray": 2}
+_FLOAT = np.dtype(np.float64)
+
+
+def _per_weight(name: str, values: ArrayLike, count: int) -> Floats:
+    array = float_array(name, values)
+    if array.ndim > 1 or array.size not in (1, count):
+        raise ValueError(
+            f"{name} must be one number or one for each of the {count} weights, "
+            f"not an array of shape {array.shape}"
+        )
+    return array.flatten()
+
+
+class WeightedChi2(Law):
+    """The law of Σ w·χ²(df, nc): any quadratic form in Gaussian variables.
+
+    Parameters
+    ----------
+    weights
+        The w, of either sign. Zeros drop out. So do negative weights if all of them are below
+        1e-15 of the largest weight, as the rounding noise of an eigenvalue solver is.
+    df, nc
+        Degrees of freedom (positive, not necessarily whole) and noncentralities: one number, or
+        one for each weight.
+    contour
+        The path of the integral that gives the tails. ``"saddle"`` has relative accuracy in both
+        tails, however far out. ``"ray"`` is the path of Perkins, Tygert and Ward (2011), with
+        absolute accuracy only. ``"auto"`` is the saddle, with the ray as a fallback.
+
+    Log tails are within 1e-12·max(1, |value|), or else come with a `GofWarning`.
+
+    Examples
+    --------
+    >>> from rmsgof import WeightedChi2
+    >>> law = WeightedChi2([2, 2, 1, 1])  # sf(x) = 2 exp(-x/4) - exp(-x/2)
+    >>> print(f"{law.sf(200):.10e}  {law.logsf(4000):.6f}  {law.isf(0.05):.6f}")
+    3.8574996959e-22  -999.306853  14.704553
+    """
+
+    __module__ = "rmsgof"
+
+    _weights: Floats
+    # None stands for the default, which saves the commonest call two arrays.
+    _df: Floats | None = None
+    _nc: Floats | None = None
+    #: The contour asked for.
+    contour: str = "auto"
+
+    def __init__(
+        self, weights: ArrayLike, df: ArrayLike = 1, nc: ArrayLike = 0, *, contour: str = "auto"
+    ) -> None:
+        if type(weights) is np.ndarray and weights.dtype is _FLOAT and weights.ndim == 1:
+            values = weights.copy()
+        else:
+            values = np.array(float_array("weights", weights), ndmin=1)
+        if values.ndim != 1 or values.size == 0:
+            raise ValueError(
+                f"weights must be a non-empty vector, not an array of shape {values.shape}; "
+                "weighted_chi2_sf takes one row of weights for each x"
+            )
+        attributes = self.__dict__
+        attributes["_weights"] = values
+        if type(df) is not int or df != 1:
+            attributes["_df"] = _per_weight("df", df, values.size)
+        if type(nc) is not int or nc != 0:
+            attributes["_nc"] = _per_weight("nc", nc, values.size)
+        if type(contour) is not str or contour != "auto":
+            self._set(contour=one_of("contour", contour, _CONTOURS), _absolute=contour == "ray")
+        attributes["_compiled"] = self._compile()
+
+    def _compile(self) -> core.Law:
+        return core.WeightedChi2(self._weights, self._df, self._nc, _CONTOURS[self.contour])
+
+    @property
+    def weights(self) -> Floats:
+        """The weights, as given."""
+        return np.broadcast_to(self._weights, self._weights.shape)
+
+    @property
+    def df(self) -> Floats:
+        """The degrees of freedom of each term."""
+        return np.broadcast_to(1.0 if self._df is None else self._df, self._weights.shape)
+
+    @property
+    def nc(self) -> Floats:
+        """The noncentrality of each term."""
+        return np.broadcast_to(0.0 if self._nc is None else self._nc, self._weights.shape)
+
+    def _numbers_per_draw(self) -> int:
+        return self._weights.size
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        shape = (count, self._weights.size)
+        if self._df is None and self._nc is None:
+            terms = np.square(generator.standard_normal(shape))
+        else:
+            terms = generator.noncentral_chisquare(self.df, self.nc, shape)
+        return np.asarray((terms * self._weights).sum(axis=1))
+
+    def __repr__(self) -> str:
+        def show(values: Floats) -> str:
+            return np.array2string(values, separator=", ", threshold=8, max_line_width=1000)
+
+        parts = [show(self._weights)]
+        for name, values in (("df", self._df), ("nc", self._nc)):
+            if values is not None:
+                parts.append(f"{name}={show(values.squeeze())}")
+        if self.contour != "auto":
+            parts.append(f"contour={self.contour!r}")
+        return f"WeightedChi2({', '.join(parts)})"
+
+
+def weighted_chi2_sf(
+    x: ArrayLike, weights: ArrayLike, *, log: bool = False, workers: int | None = None
+) -> Any:
+    """Return P(Σ w·χ²(1) ≥ x) for a batch, with one row of weights for each x.
+
+    The last axis of `weights` holds the terms, and its other axes broadcast against `x`. Pad short
+    rows with zeros. `log=True` returns the logarithm, which stays finite where the tail
+    underflows. `workers` is the number of threads (None: all cores); it never changes the result.
+
+    Examples
+    --------
+    >>> from rmsgof import weighted_chi2_sf
+    >>> weighted_chi2_sf([3.841459, 5.991465], [[1, 0], [1, 1]]).round(6)
+    array([0.05, 0.05])
+    """
+    points, rows = float_array("x", x), float_array("weights", weights)
+    threads = thread_count(workers)
+    if rows.ndim == 0 or rows.shape[-1] == 0:
+        raise ValueError("weights must have a last axis that holds at least one weight")
+    try:
+        shape = np.broadcast_shapes(points.shape, rows.shape[:-1])
+    except ValueError:
+        raise ValueError(
+            f"weights must hold one row for each x, but x has shape {points.shape} "
+            f"and weights {rows.shape}"
+        ) from None
+    if not np.isfinite(rows).all():
+        index = np.argwhere(~np.isfinite(rows))[0].tolist()
+        raise ValueError(f"weights must be finite, and weights{index} is not")
+    if rows.size != rows.shape[-1]:
+        rows = np.broadcast_to(rows, (*shape, rows.shape[-1]))
+    answer = core.weighted_chi2_logsf(np.broadcast_to(points, shape), rows, rows.shape[-1], threads)
+    logs = checked(answer).reshape(shape)
+    return (logs if log else np.exp(logs))[()]
