@@ -1,0 +1,27 @@
+// Sums over bins, rounded the same way at every SIMD level.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "simd/dispatch.hpp"
+
+namespace rmsgof {
+
+struct SumKernels {
+  double (*sum)(const double* values, std::size_t size);
+  double (*dot)(const double* a, const double* b, std::size_t size);
+};
+
+RMSGOF_DECLARE_KERNELS(SumKernels, sum_kernels)
+
+inline double sum(std::span<const double> values) {
+  return sum_kernels().sum(values.data(), values.size());
+}
+
+/// The spans have one size.
+inline double dot(std::span<const double> a, std::span<const double> b) {
+  return sum_kernels().dot(a.data(), b.data(), a.size());
+}
+
+}  // namespace rmsgof

@@ -1,0 +1,145 @@
+#include "random/ladder.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "numeric/sums.hpp"
+#include "random/alias.hpp"
+#include "rmsgof/runtime.hpp"
+
+namespace rmsgof {
+namespace {
+
+// Padded rows of integer counts, and the words to fill them with.
+class Tallies {
+ public:
+  Tallies(SamplerScratch& scratch, std::size_t rows, std::size_t bins)
+      : rows_(rows), bins_(bins), stride_(padded(bins)) {
+    scratch.tallies.assign((rows + 1) * stride_, 0);
+    const std::size_t words = std::max(padded(rows * bins) + Stream::kWidth, kWordsAtOnce);
+    if (scratch.words.size() < words) scratch.words.resize(words);
+    tallies_ = scratch.tallies.data();
+    words_ = scratch.words.data();
+  }
+
+  void attempt(std::span<Attempt> attempts, Stream& stream) {
+    stream.fill(words_, attempts.size() * bins_);
+    sampling_kernels().attempt(attempts.data(), attempts.size(), bins_, words_, tallies_,
+                               tallies_ + rows_ * stride_, stream);
+  }
+
+  void top_up(const Categorical& single, std::span<const std::uint32_t> missing, Stream& stream) {
+    std::size_t wanted = 0;
+    for (const std::uint32_t draws : missing) wanted += draws;
+    const std::uint32_t *next = words_, *end = words_;
+    for (std::size_t row = 0, refills = 0; row < rows_; ++row) {
+      std::uint32_t* const tally = tallies_ + row * stride_;
+      for (std::size_t left = missing[row]; left > 0;) {
+        if (next == end) {
+          if (++refills % 1024 == 0) checkpoint();
+          const std::size_t count = std::min(wanted, kWordsAtOnce);
+          single.draw(stream, words_, count);
+          wanted -= count;
+          next = words_;
+          end = words_ + count;
+        }
+        const auto now = std::min(left, static_cast<std::size_t>(end - next));
+        for (const std::uint32_t* const stop = next + now; next < stop; ++next) ++tally[*next];
+        left -= now;
+      }
+    }
+  }
+
+  void write(std::span<double> counts) const {
+    sampling_kernels().widen(tallies_, rows_, bins_, counts.data());
+  }
+
+ private:
+  static constexpr std::size_t kWordsAtOnce = 1024;
+  std::size_t rows_, bins_, stride_;
+  std::uint32_t *tallies_, *words_;
+};
+
+class LadderSampler final : public Sampler {
+ public:
+  LadderSampler(std::span<const double> weights, double draws, const Ladder& ladder)
+      : Sampler(weights.size()), draws_(static_cast<std::uint32_t>(draws)), single_(weights) {
+    const double mass = sum(weights);
+    tables_.reserve(ladder.size());
+    views_.reserve(ladder.size());
+    for (const Rung& rung : ladder) {
+      const PoissonView* const below = views_.empty() ? nullptr : &views_.back();
+      views_.push_back(tables_.emplace_back(weights, rung.mean / mass).view());
+      if (&rung == &ladder.back()) break;
+      lower_rungs_.resize(static_cast<std::size_t>(rung.least_missing), below);
+      lower_rungs_.push_back(&views_.back());
+    }
+    if (lower_rungs_.empty()) lower_rungs_.push_back(nullptr);
+    top_ = views_.empty() ? nullptr : &views_.back();
+  }
+
+  void draw(Stream& stream, SamplerScratch& scratch, std::span<double> counts) const override {
+    const std::size_t rows = tables_in(counts);
+    Tallies tallies(scratch, rows, bins());
+    std::array<std::uint32_t, kMaxTablesPerDraw> missing;
+    std::array<Attempt, kMaxTablesPerDraw> attempts;
+    for (std::uint32_t row = 0; row < rows; ++row) {
+      missing[row] = draws_;
+      attempts[row] = {top_, row, draws_};
+    }
+    for (std::size_t pending = top_ ? rows : 0; pending > 0;) {
+      tallies.attempt({attempts.data(), pending}, stream);
+      std::size_t kept = 0;
+      for (std::size_t i = 0; i < pending; ++i) {
+        const std::uint32_t row = attempts[i].row, left = missing[row] = attempts[i].missing;
+        const PoissonView* const rungs[] = {
+            lower_rungs_[std::min<std::size_t>(left, lower_rungs_.size() - 1)], top_};
+        attempts[kept] = {rungs[left == draws_], row, left};
+        kept += attempts[kept].rung != nullptr;
+      }
+      pending = kept;
+    }
+    tallies.top_up(single_, {missing.data(), rows}, stream);
+    tallies.write(counts);
+  }
+
+ private:
+  std::uint32_t draws_;
+  Categorical single_;
+  std::vector<PoissonTables> tables_;
+  std::vector<PoissonView> views_;
+  const PoissonView* top_;
+  std::vector<const PoissonView*> lower_rungs_;  // by the number of missing draws
+};
+
+class TabulatedPoissonSampler final : public Sampler {
+ public:
+  explicit TabulatedPoissonSampler(std::span<const double> means)
+      : Sampler(means.size()), tables_(means, 1) {}
+
+  void draw(Stream& stream, SamplerScratch& scratch, std::span<double> counts) const override {
+    const std::size_t rows = tables_in(counts);
+    const PoissonView rung = tables_.view();
+    Tallies tallies(scratch, rows, bins());
+    std::array<Attempt, kMaxTablesPerDraw> attempts;
+    for (std::uint32_t row = 0; row < rows; ++row) attempts[row] = {&rung, row, 0xFFFFFFFF};
+    tallies.attempt({attempts.data(), rows}, stream);
+    tallies.write(counts);
+  }
+
+ private:
+  PoissonTables tables_;
+};
+
+}  // namespace
+
+std::unique_ptr<Sampler> ladder_sampler(std::span<const double> weights, double draws,
+                                        const Ladder& ladder) {
+  return std::make_unique<LadderSampler>(weights, draws, ladder);
+}
+
+std::unique_ptr<Sampler> tabulated_poisson_sampler(std::span<const double> means) {
+  return std::make_unique<TabulatedPoissonSampler>(means);
+}
+
+}  // namespace rmsgof

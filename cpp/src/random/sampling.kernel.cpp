@@ -1,0 +1,111 @@
+#include "random/sampling_kernels.hpp"
+#include "simd/words.hpp"
+
+namespace rmsgof {
+namespace {
+
+// One CMWC step in every lane. Since 2^32 = b + 1, t = high b + (high + low), and high + low < 2 b.
+inline Words step(Words oldest, Words& carry) {
+  constexpr std::uint64_t kLow = 0xFFFFFFFF;
+  const Bits x = reinterpret_cast<Bits>(oldest), c = reinterpret_cast<Bits>(carry);
+  const Bits even = multiply_low(x, Stream::kMultiplier) + (c & kLow);
+  const Bits odd = multiply_low(x >> 32, Stream::kMultiplier) + (c >> 32);
+  const Words low = reinterpret_cast<Words>((even & kLow) | odd << 32);
+  const Words high = reinterpret_cast<Words>(even >> 32 | (odd & ~kLow));
+  carry = high >= ~low ? high + 1 : high;
+  return 0xFFFFFFFE - (low + carry);
+}
+
+void generate(Stream::State& state, std::uint32_t* out, std::size_t count) {
+  constexpr std::size_t kParts = Stream::kWidth / kWordLanes;
+  Words carries[kParts];
+  for (std::size_t part = 0; part < kParts; ++part) {
+    carries[part] = load(state.carries + part * kWordLanes);
+  }
+  std::size_t oldest = state.oldest;
+  for (std::size_t i = 0; i < count; i += Stream::kWidth) {
+#pragma GCC unroll 4
+    for (std::size_t part = 0; part < kParts; ++part) {
+      std::uint32_t* const words = state.words[oldest] + part * kWordLanes;
+      const Words next = step(load(words), carries[part]);
+      store(words, next);
+      store(out + i + part * kWordLanes, next);
+    }
+    oldest = (oldest + 1) % Stream::kLag;
+  }
+  state.oldest = oldest;
+  for (std::size_t part = 0; part < kParts; ++part) {
+    store(state.carries + part * kWordLanes, carries[part]);
+  }
+}
+
+[[gnu::noinline, gnu::cold]] Words settle_ties(AliasView tables, Words offsets, Words masks,
+                                               Words words, Words outcomes, Stream& stream) {
+  for (std::size_t lane = 0; lane < kWordLanes; ++lane) {
+    const std::uint32_t slot = words[lane] & masks[lane], at = offsets[lane] + slot;
+    const bool tied = (words[lane] | masks[lane]) == (tables.entries[at] | masks[lane]);
+    if (tied && flip(stream, tables.fractions[at])) outcomes[lane] = slot;
+  }
+  return outcomes;
+}
+
+[[gnu::always_inline]] inline Words outcomes_of(AliasView tables, Words offsets, Words masks,
+                                                Words words, Stream& stream) {
+  const Words slots = words & masks;
+  const Words entries = gather(tables.entries, offsets + slots);
+  const Words level = words & ~masks, threshold = entries & ~masks;
+  const Words outcomes = level < threshold ? slots : entries & masks;
+  if (__builtin_expect(any_equal(level, threshold), false)) {
+    return settle_ties(tables, offsets, masks, words, outcomes, stream);
+  }
+  return outcomes;
+}
+
+void look_up(AliasView table, std::uint32_t mask, std::uint32_t* words, std::size_t count,
+             Stream& stream) {
+  // Whole groups of kWidth at every level, so that all levels settle the same ties.
+  for (std::size_t group = 0; group < count; group += Stream::kWidth) {
+    for (std::size_t i = group; i < group + Stream::kWidth; i += kWordLanes) {
+      store(words + i, outcomes_of(table, Words{}, Words{} + mask, load(words + i), stream));
+    }
+  }
+}
+
+void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
+             std::uint32_t* tallies, std::uint32_t* scratch, Stream& stream) {
+  const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  for (Attempt* current = attempts; current < attempts + count; ++current, words += bins) {
+    const PoissonView rung = *current->rung;
+    Words totals{};
+    for (std::size_t i = 0; i < bins; i += kWordLanes) {
+      const Words counts =
+          load(rung.lowest + i) + outcomes_of(rung.tables, load(rung.offsets + i),
+                                              load(rung.masks + i), load(words + i), stream);
+      store(scratch + i, counts);
+      totals += counts;
+    }
+    // Success is unpredictable, so it masks the additions rather than skipping them.
+    const std::uint32_t total = sum(totals);
+    const std::uint32_t keep = -static_cast<std::uint32_t>(total <= current->missing);
+    current->missing -= total & keep;
+    std::uint32_t* const row = tallies + current->row * stride;
+    for (std::size_t i = 0; i < bins; i += kWordLanes) {
+      store(row + i, load(row + i) + (load(scratch + i) & keep));
+    }
+  }
+}
+
+void widen(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, double* counts) {
+  const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  for (std::size_t row = 0; row < rows; ++row, tallies += stride, counts += bins) {
+    for (std::size_t i = 0; i < bins; i += kLanes) {
+      store_first(counts + i, bins - i, load_as_doubles(tallies + i));
+    }
+  }
+}
+
+}  // namespace
+
+const SamplingKernels RMSGOF_LEVEL::sampling_kernels{generate, look_up, attempt, widen};
+
+}  // namespace rmsgof
