@@ -1,0 +1,83 @@
+// What a model is. Derive from Model to add your own.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "rmsgof/sampling.hpp"
+
+namespace rmsgof {
+
+/// The relative error of expected counts that come from a few arithmetic operations.
+inline constexpr double kRoundingError = 1e-15;
+
+/// A family of distributions over a fixed number of bins, with its maximum-likelihood fit.
+/// Immutable, so threads may share it. The virtual functions trust their arguments; fit_tables and
+/// the engine check them first.
+class Model {
+ public:
+  Model(std::size_t bins, std::size_t parameter_count);
+  virtual ~Model() = default;
+
+  std::size_t bins() const { return bins_; }
+  /// How many numbers `fit` reports for each table.
+  std::size_t parameter_count() const { return parameter_count_; }
+
+  /// Puts one table's bins in the model's order, before it is fitted or scored.
+  virtual void arrange(std::span<double> /*counts*/) const {}
+  /// Whether `arrange` does anything.
+  virtual bool arranges() const { return false; }
+
+  /// Fits one table, which may be empty. The expected counts add up to its total. `guess` is empty,
+  /// or the parameters of a similar table.
+  virtual void fit(std::span<const double> counts, std::span<const double> guess,
+                   std::span<double> expected, std::span<double> parameters) const = 0;
+
+  /// Fits rows of tables. Override where a batch is cheaper than its rows.
+  virtual void fit_rows(std::span<const double> counts, std::span<const double> guess,
+                        std::span<double> expected, std::span<double> parameters) const;
+
+  /// False if every table that `sampler` draws has the expected counts it was drawn from.
+  virtual bool refits(Sampling /*sampling*/) const { return true; }
+
+  /// Bounds the relative error of the expected counts.
+  virtual double fit_error() const { return kRoundingError; }
+
+  /// Draws replicates of a table that has been fitted. Override to condition on more than the
+  /// total.
+  virtual std::unique_ptr<Sampler> sampler(std::span<const double> counts,
+                                           std::span<const double> expected, Sampling sampling,
+                                           std::uint64_t tables) const;
+
+  /// The derivatives of the log-probabilities in the estimated parameters, as bins x d, up to a
+  /// constant per column and a change of parameters. Throws std::invalid_argument if the model has
+  /// no limit law.
+  virtual std::vector<double> scores(std::span<const double> parameters) const;
+
+  /// The log-probabilities up to a constant, which reach where `expected` underflows. Empty if the
+  /// model has no use for them.
+  virtual std::vector<double> log_weights(std::span<const double> /*parameters*/) const {
+    return {};
+  }
+
+  /// True for code that must stay on the calling thread and prefers few, large batches.
+  virtual bool is_callback() const { return false; }
+
+ private:
+  std::size_t bins_, parameter_count_;
+};
+
+/// The sampler of a table whose total alone is fixed, or under Poisson sampling nothing.
+std::unique_ptr<Sampler> unconditional_sampler(std::span<const double> counts,
+                                               std::span<const double> expected, Sampling sampling,
+                                               std::uint64_t tables);
+
+/// Checks rows of counts, arranges them in place and fits them. Returns Tables::log_expected.
+std::vector<double> fit_tables(const Model& model, std::span<double> counts,
+                               std::span<double> expected, std::span<double> parameters,
+                               unsigned threads = 1);
+
+}  // namespace rmsgof

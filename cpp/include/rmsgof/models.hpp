@@ -1,0 +1,70 @@
+// The built-in models. A parameter left empty is estimated by maximum likelihood.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "rmsgof/model.hpp"
+
+namespace rmsgof {
+
+/// Probabilities proportional to `weights`, with nothing to estimate. `log_weights` may add their
+/// logarithms, for bins whose weights underflow.
+std::shared_ptr<Model> fixed_model(std::span<const double> weights,
+                                   std::span<const double> log_weights = {});
+
+/// p proportional to exp(log_base + features theta). `features` is bins x d, and its columns must
+/// be linearly independent of each other and of a constant. Reports theta.
+std::shared_ptr<Model> exponential_family(std::span<const double> features,
+                                          std::span<const double> log_base);
+
+enum class Tail {
+  /// The last bin stands for its value or more. For an open tail, add empty bins until the last is
+  /// out of reach.
+  pooled,
+  /// The support ends with the last bin.
+  truncated,
+};
+
+/// The values first, first + 1, ... of a law on the whole numbers, given that they are >= first.
+struct Window {
+  std::size_t bins;
+  Tail tail = Tail::pooled;
+  std::size_t first = 0;
+};
+
+/// Reports the mean.
+std::shared_ptr<Model> poisson_model(Window window, std::optional<double> mean = {});
+/// p(k) proportional to ratio^k. Reports the ratio, which may pass 1 if the tail is truncated.
+std::shared_ptr<Model> geometric_model(Window window, std::optional<double> ratio = {});
+/// Reports p.
+std::shared_ptr<Model> binomial_model(Window window, double trials, std::optional<double> p = {});
+/// The variance is mean + mean^2 / size. Reports size and mean. The size is infinite for counts
+/// that are not overdispersed, and is never estimated below kLeastSize.
+std::shared_ptr<Model> negative_binomial_model(Window window, std::optional<double> size = {},
+                                               std::optional<double> mean = {});
+inline constexpr double kLeastSize = 1e-6;
+
+/// Genotypes, as the lower triangle row by row. Reports the allele frequencies. If `conditional`,
+/// replicates keep the allele counts.
+std::shared_ptr<Model> hardy_weinberg(std::size_t alleles, bool conditional = false);
+
+/// A square table, row by row, with p(i, j) = p(j, i).
+std::shared_ptr<Model> symmetry(std::size_t side);
+
+enum class FixedMargins { none, rows, both };
+
+/// A two-way table, row by row. Reports the row probabilities, then the column probabilities.
+std::shared_ptr<Model> independence(std::size_t rows, std::size_t columns,
+                                    FixedMargins fixed = FixedMargins::none);
+
+/// `model`, fitted to the counts sorted in descending order.
+std::shared_ptr<Model> ranked(std::shared_ptr<const Model> model);
+
+/// `head` bins that are fitted exactly, followed by the bins of `rest`. Reports the head's
+/// probabilities, then the parameters of `rest`.
+std::shared_ptr<Model> free_head(std::size_t head, std::shared_ptr<const Model> rest);
+
+}  // namespace rmsgof

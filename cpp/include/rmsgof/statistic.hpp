@@ -1,0 +1,94 @@
+// What a statistic is. Derive from Statistic, or from AdditiveStatistic, to add your own.
+//
+// Larger values speak against the model. A value may be +infinity but never NaN. The virtual
+// functions trust their arguments; score_tables and the engine check them first.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "rmsgof/tables.hpp"
+
+namespace rmsgof {
+
+/// A statistic prepared for many tables that share their expected counts.
+class Scorer {
+ public:
+  virtual ~Scorer() = default;
+
+  /// Writes one value per row of `counts`.
+  virtual void score(std::span<const double> counts, std::span<double> values) const = 0;
+
+  /// Whether score_sparse is available.
+  virtual bool sparse() const { return false; }
+  /// The same value, at a cost in proportion to the occupied cells. `scratch` is the thread's own.
+  virtual double score_sparse(const SparseTable& table, std::vector<double>& scratch) const;
+};
+
+class Statistic {
+ public:
+  virtual ~Statistic() = default;
+
+  /// Writes one value per table. Called from several threads at once, unless is_callback().
+  virtual void score(const Tables& tables, std::span<double> values) const = 0;
+
+  /// Override to work on the expected counts once per run. They outlive the scorer. `sparse` says
+  /// that the tables will have few occupied cells.
+  virtual std::unique_ptr<Scorer> prepare(std::span<const double> expected, bool sparse) const;
+
+  /// How far below a finite `value` another table's value may lie and still tie with it.
+  /// `fit_error` bounds the relative error of the expected counts.
+  virtual double tie_width(double value, std::span<const double> expected, double fit_error) const;
+
+  /// True for code that must stay on the calling thread and prefers few, large batches.
+  virtual bool is_callback() const { return false; }
+
+  /// Throws std::invalid_argument if the statistic cannot score tables of this many bins.
+  virtual void check_bins(std::size_t /*bins*/) const {}
+};
+
+/// A statistic that grows with a sum of one term per bin. Sparse simulation and the fast exact
+/// test work for these.
+class AdditiveStatistic : public Statistic {
+ public:
+  struct Scaling {
+    double divisor = 1, offset = 0;
+    double operator()(double sum) const { return sum / divisor + offset; }
+  };
+
+  /// One bin's term. It is 0 when both counts are.
+  virtual double term(std::size_t bin, double count, double expected) const = 0;
+
+  /// Maps the sum of the terms to the statistic, given the sum of the expected counts.
+  virtual Scaling scaling(double /*total*/) const { return {}; }
+
+  /// Sums each table's terms. If `cells` is not empty, column i stands for bin cells[i]. Override
+  /// for speed; a sum that comes out infinite or NaN is done again term by term.
+  virtual void sum_terms(const Tables& tables, std::span<const std::uint32_t> cells,
+                         std::span<double> sums) const;
+
+  /// The term of a bin that was hit although its expected count underflows.
+  virtual double underflowed_term(std::size_t bin, double count, double log_expected) const;
+
+  void score(const Tables& tables, std::span<double> values) const override;
+  std::unique_ptr<Scorer> prepare(std::span<const double> expected, bool sparse) const override;
+  double tie_width(double value, std::span<const double> expected, double fit_error) const override;
+
+ protected:
+  /// Near a good fit the statistic is a sum of w (count - expected)^2. This is the sum of
+  /// w expected^2, which says how errors in the expected counts show. The default suits Pearson's.
+  virtual double sensitivity(std::span<const double> expected) const;
+};
+
+/// Checks the tables and scores them.
+void score_tables(const Statistic& statistic, const Tables& tables, std::span<double> values,
+                  unsigned threads = 1);
+
+/// For each table, the least value that counts as reaching `values[row]`: ties are included.
+void tie_thresholds(const Statistic& statistic, const Tables& tables, double fit_error,
+                    std::span<const double> values, std::span<double> thresholds);
+
+}  // namespace rmsgof

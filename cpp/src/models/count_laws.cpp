@@ -1,0 +1,234 @@
+// Fits the Poisson, geometric, binomial and negative binomial laws, as members of the Katz family.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "models/katz.hpp"
+#include "numeric/root.hpp"
+#include "numeric/sums.hpp"
+#include "rmsgof/runtime.hpp"
+#include "runtime/require.hpp"
+
+namespace rmsgof {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+enum class Kind { poisson, geometric, binomial, negative_binomial };
+
+class CountLaw final : public Model {
+ public:
+  /// `given` holds whichever of the dispersion and the rate (or mean) is not estimated.
+  CountLaw(Kind kind, Window window, KatzLaw given, bool fits_rate, bool fits_dispersion)
+      : Model(window.bins, kind == Kind::negative_binomial ? 2 : 1),
+        kind_(kind),
+        window_(window),
+        given_(given),
+        fits_rate_(fits_rate),
+        fits_dispersion_(fits_dispersion) {
+    require(window.first <= kMaxBins, "the first value must be at most 200,000,000");
+    if (kind == Kind::binomial) {
+      const double possible = trials() + 1 - static_cast<double>(window.first);
+      require(possible >= 1, "the first value must not exceed trials");
+      window_.bins = static_cast<std::size_t>(std::min(static_cast<double>(window.bins), possible));
+    }
+    offsets_.resize(window_.bins);
+    for (std::size_t bin = 0; bin < window_.bins; ++bin) offsets_[bin] = static_cast<double>(bin);
+  }
+
+  void fit(std::span<const double> all_counts, std::span<const double> guess,
+           std::span<double> expected, std::span<double> parameters) const override {
+    const auto counts = all_counts.first(window_.bins);
+    const Sample sample{counts, sum(counts), dot(counts, offsets_), expected.first(window_.bins)};
+    const std::optional<KatzLaw> start =
+        guess.empty() ? std::nullopt : std::optional(law_of(guess));
+    const KatzLaw law =
+        fits_dispersion_ ? fit_both(sample, start) : fit_rate(sample, given_.dispersion, start);
+    law.probabilities(window_, sample.scratch);
+    const double draws = window_.bins == bins() ? sample.draws : sum(all_counts);
+    for (double& p : sample.scratch) p *= draws;
+    std::ranges::fill(expected.subspan(window_.bins), 0.0);
+    report(law, parameters);
+  }
+
+  bool refits(Sampling sampling) const override {
+    return fits_rate_ || fits_dispersion_ || sampling == Sampling::poisson;
+  }
+
+  double fit_error() const override { return fits_dispersion_ ? 1e-9 : 1e-12; }
+
+  std::vector<double> scores(std::span<const double> parameters) const override {
+    const KatzLaw law = law_of(parameters);
+    // An estimate on the boundary satisfies no score equation, so it is treated as given.
+    const bool interior = fits_dispersion_ && law.dispersion > 0 && parameters[0] > kLeastSize;
+    const bool rate_is_free =
+        fits_rate_ && (kind_ != Kind::negative_binomial || law.mean < kInfinity);
+    const std::size_t width = rate_is_free + interior;
+    std::vector<double> all(bins() * width), column(window_.bins);
+    for (std::size_t j = 0; j < width; ++j) {
+      if (j == 0 && rate_is_free) {
+        law.rate_scores(window_, column);
+      } else {
+        law.dispersion_scores(window_, column);
+      }
+      for (std::size_t bin = 0; bin < window_.bins; ++bin) all[bin * width + j] = column[bin];
+    }
+    return all;
+  }
+
+  std::vector<double> log_weights(std::span<const double> parameters) const override {
+    std::vector<double> weights(bins(), -kInfinity);
+    law_of(parameters).log_weights(window_, std::span(weights).first(window_.bins));
+    return weights;
+  }
+
+ private:
+  struct Sample {
+    std::span<const double> counts;
+    double draws, offset_sum;
+    std::span<double> scratch;
+  };
+
+  double trials() const { return std::round(-1 / given_.dispersion); }
+  double first() const { return static_cast<double>(window_.first); }
+
+  KatzLaw law_of(std::span<const double> parameters) const {
+    const double value = parameters[0];
+    switch (kind_) {
+      case Kind::negative_binomial:
+        return KatzLaw::from_mean(1 / value, parameters[1]);
+      case Kind::binomial:
+        return KatzLaw::from_rate(given_.dispersion, trials() * value / (1 - value));
+      default:
+        return KatzLaw::from_rate(given_.dispersion, value);
+    }
+  }
+
+  void report(const KatzLaw& law, std::span<double> parameters) const {
+    switch (kind_) {
+      case Kind::negative_binomial:
+        parameters[0] = 1 / law.dispersion;
+        parameters[1] = law.mean;
+        break;
+      case Kind::binomial:
+        parameters[0] = std::min(law.mean / trials(), 1.0);
+        break;
+      default:
+        parameters[0] = law.rate;
+    }
+  }
+
+  KatzLaw fit_rate(const Sample& sample, double dispersion, std::optional<KatzLaw> start) const {
+    if (!fits_rate_) return fits_dispersion_ ? KatzLaw::from_mean(dispersion, given_.mean) : given_;
+    const bool pooled = window_.tail == Tail::pooled;
+    // A truncated geometric law may rise, which no mean describes.
+    const bool by_mean = dispersion > 0 && (pooled || kind_ == Kind::negative_binomial);
+    const auto law_at = [&](double value) {
+      return by_mean ? KatzLaw::from_mean(dispersion, value)
+                     : KatzLaw::from_rate(dispersion, value);
+    };
+    const double in_last = sample.counts.back();
+    if (sample.offset_sum == 0) return law_at(0);
+    if (in_last == sample.draws) return law_at(kInfinity);
+    if (pooled && dispersion == 1) return law_at(sample.offset_sum / (sample.draws - in_last));
+
+    const double sample_mean = first() + sample.offset_sum / sample.draws;
+    const bool whole_support = kind_ == Kind::binomial && offsets_.back() == trials();
+    if (window_.first == 0 && (whole_support || (pooled && in_last == 0))) {
+      return KatzLaw::from_mean(dispersion, sample_mean);
+    }
+    // The score equation: the data and the law agree on the mean of the bins' mean values.
+    const auto excess = [&](double log_value) {
+      if (window_.bins > 1024) checkpoint();
+      const KatzLaw law = law_at(std::exp(log_value));
+      law.probabilities(window_, sample.scratch);
+      const double beyond = law.last_value(window_) - first() - offsets_.back();
+      return sample.offset_sum / sample.draws - dot(sample.scratch, offsets_) +
+             beyond * (in_last / sample.draws - sample.scratch.back());
+    };
+    const double guess = !start ? sample_mean : by_mean ? start->mean : start->rate;
+    const double highest = by_mean ? (pooled ? 300 : 60 - std::log(dispersion)) : 60;
+    const double root = falling_root(
+        excess, std::log(guess > 0 && guess < 1e20 ? guess : sample_mean), -100, highest, 1e-14);
+    return law_at(root == highest && !pooled ? kInfinity : std::exp(root));
+  }
+
+  // At the best rate for a dispersion, the profile likelihood's slope is the dispersion's score.
+  KatzLaw fit_both(const Sample& sample, std::optional<KatzLaw> start) const {
+    const bool only_first = sample.offset_sum == 0,
+               only_last = sample.counts.back() == sample.draws;
+    if (sample.draws == 0 || (fits_rate_ && (only_first || only_last))) {
+      return fit_rate(sample, 0, start);
+    }
+    // With nothing in a pooled last bin, the empty bins add nothing to the likelihood.
+    const bool uncensored =
+        window_.first == 0 && window_.tail == Tail::pooled && sample.counts.back() == 0;
+    std::size_t reached = window_.bins;
+    while (uncensored && sample.counts[reached - 1] == 0) --reached;
+    std::vector<double> scores(reached);
+    KatzLaw law = given_;
+    const auto slope = [&](double dispersion) {
+      if (window_.bins > 1024) checkpoint();
+      start = law = fit_rate(sample, dispersion, start);
+      law.dispersion_scores(uncensored ? Window{reached, Tail::truncated} : window_, scores);
+      const double observed = dot(sample.counts.first(reached), scores) / sample.draws;
+      if (uncensored) return observed + law.dispersion_score_at_zero();
+      law.probabilities(window_, sample.scratch);
+      return observed - dot(sample.scratch, scores);
+    };
+    const double guess = start && start->dispersion > 0 ? start->dispersion : 0.3;
+    if (slope(0) <= 0) return law;
+    const double lowest = std::log(1e-14), highest = -std::log(kLeastSize);
+    const double root = falling_root([&](double y) { return slope(std::exp(y)); }, std::log(guess),
+                                     lowest, highest, 1e-11);
+    return fit_rate(sample,
+                    root == lowest    ? 0
+                    : root == highest ? 1 / kLeastSize
+                                      : std::exp(root),
+                    law);
+  }
+
+  Kind kind_;
+  Window window_;  // the bins that the law can reach
+  KatzLaw given_;
+  bool fits_rate_, fits_dispersion_;
+  std::vector<double> offsets_;  // 0, 1, 2, ...
+};
+
+bool within(std::optional<double> value, double least, double most) {
+  return !value || (*value >= least && *value <= most);
+}
+
+}  // namespace
+
+std::shared_ptr<Model> poisson_model(Window window, std::optional<double> mean) {
+  require(within(mean, 0, kMaxDraws), "mean must lie between 0 and 2^53");
+  const KatzLaw given = KatzLaw::from_mean(0, mean.value_or(0));
+  return std::make_shared<CountLaw>(Kind::poisson, window, given, !mean, false);
+}
+
+std::shared_ptr<Model> geometric_model(Window window, std::optional<double> ratio) {
+  require(within(ratio, 0, window.tail == Tail::truncated ? kMaxDraws : 1 - 0x1p-53),
+          "ratio must not be negative, and must be below 1 unless the tail is truncated");
+  const KatzLaw given = KatzLaw::from_rate(1, ratio.value_or(0));
+  return std::make_shared<CountLaw>(Kind::geometric, window, given, !ratio, false);
+}
+
+std::shared_ptr<Model> binomial_model(Window window, double trials, std::optional<double> p) {
+  require(trials >= 1 && trials <= 1e14 && trials == std::floor(trials),
+          "trials must be a whole number between 1 and 10^14");
+  require(within(p, 0, 1), "p must lie between 0 and 1");
+  const KatzLaw given = KatzLaw::from_rate(-1 / trials, p ? trials * *p / (1 - *p) : 0);
+  return std::make_shared<CountLaw>(Kind::binomial, window, given, !p, false);
+}
+
+std::shared_ptr<Model> negative_binomial_model(Window window, std::optional<double> size,
+                                               std::optional<double> mean) {
+  require(within(size, kLeastSize, kInfinity), "size must be at least 1e-6");
+  require(within(mean, 0, kMaxDraws), "mean must lie between 0 and 2^53");
+  const KatzLaw given = KatzLaw::from_mean(size ? 1 / *size : 0, mean.value_or(0));
+  return std::make_shared<CountLaw>(Kind::negative_binomial, window, given, !mean, !size);
+}
+
+}  // namespace rmsgof

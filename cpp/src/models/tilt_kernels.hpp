@@ -1,0 +1,31 @@
+// Exponential tilting: the inner loops of fitting an exponential family.
+#pragma once
+
+#include <cstddef>
+
+#include "simd/dispatch.hpp"
+
+namespace rmsgof {
+
+// The sums of weight x^0 ... weight x^3, where x is the feature less `centre`.
+struct Moments {
+  double mass, first, second, third;
+};
+
+struct Tilt {
+  const double* log_base;
+  const double* feature;
+  std::size_t bins;
+  double centre;
+};
+
+struct TiltKernels {
+  // Writes weights proportional to exp(log_base + theta x), the largest being 1.
+  Moments (*tilt)(Tilt family, double theta, double* weights);
+  // Multiplies the weights by scale exp(step x), to second order in the step.
+  void (*nudge)(Tilt family, double step, double scale, double* weights);
+};
+
+RMSGOF_DECLARE_KERNELS(TiltKernels, tilt_kernels)
+
+}  // namespace rmsgof

@@ -1,0 +1,104 @@
+// The Cressie-Read family, and the negative log-likelihood, which is G / 2 plus Stirling's terms.
+#include <cmath>
+#include <limits>
+
+#include "numeric/poisson_terms.hpp"
+#include "rmsgof/statistics.hpp"
+#include "runtime/require.hpp"
+#include "statistics/divergence_kernels.hpp"
+
+namespace rmsgof {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// exp(x) - 1 - x
+double exp_less_tangent(double x) {
+  if (std::abs(x) > 0.1) return std::expm1(x) - x;
+  double series = 0;
+  for (int order = 11; order >= 2; --order) series = (series + 1) * x / order;
+  return series * x;
+}
+
+// The term for lambda >= -1/2, in the form that the kernel explains.
+double divergence_term(double a, double b, double lambda) {
+  if (a == 0) return 2 * b / (lambda + 1);
+  if (b == 0) return lambda >= 0 ? kInfinity : -2 * a / lambda;
+  if (lambda == 1) return (a - b) * (a - b) / b;
+  double term = deviance(a, b);
+  if (lambda != 0) {
+    const bool close = a < 2 * b && b < 2 * a;
+    const double logarithm = close ? std::log1p((a - b) / b) : std::log(a) - std::log(b);
+    term += a * exp_less_tangent(lambda * logarithm) / lambda;
+  }
+  return 2 * term / (lambda + 1);
+}
+
+class PowerDivergence final : public AdditiveStatistic {
+ public:
+  explicit PowerDivergence(double lambda) : lambda_(lambda) {}
+
+  double term(std::size_t, double count, double expected) const override {
+    return lambda_ < -0.5 ? divergence_term(expected, count, -1 - lambda_)
+                          : divergence_term(count, expected, lambda_);
+  }
+
+  double underflowed_term(std::size_t bin, double count, double log_expected) const override {
+    if (lambda_ < -0.5) return term(bin, count, 0);
+    const double logarithm = std::log(count) - log_expected;
+    const double growth = lambda_ == 0 ? logarithm : std::expm1(lambda_ * logarithm) / lambda_;
+    return 2 * count * (growth - 1) / (lambda_ + 1);
+  }
+
+  void sum_terms(const Tables& tables, std::span<const std::uint32_t>,
+                 std::span<double> sums) const override {
+    divergence_kernels().power_divergence(rows_of(tables, sums.size()), lambda_, sums.data());
+  }
+
+ private:
+  double lambda_;
+};
+
+class NegativeLogLikelihood final : public AdditiveStatistic {
+ public:
+  explicit NegativeLogLikelihood(Sampling sampling) : sampling_(sampling) {}
+
+  double term(std::size_t, double count, double expected) const override {
+    return poisson_surprisal(count, expected);
+  }
+
+  double underflowed_term(std::size_t, double count, double log_expected) const override {
+    return count * (std::log(count) - log_expected - 1) + stirling_remainder(count);
+  }
+
+  // A multinomial table is a Poisson table, given its total.
+  Scaling scaling(double total) const override {
+    if (sampling_ == Sampling::poisson) return {};
+    return {.offset = -stirling_remainder(std::round(total))};
+  }
+
+  void sum_terms(const Tables& tables, std::span<const std::uint32_t>,
+                 std::span<double> sums) const override {
+    divergence_kernels().power_divergence(rows_of(tables, sums.size()), 0, sums.data());
+    for (std::size_t row = 0; row < sums.size(); ++row) {
+      sums[row] = sums[row] / 2 + sum_stirling_remainders(tables.counts_of(row));
+    }
+  }
+
+ private:
+  Sampling sampling_;
+};
+
+}  // namespace
+
+std::shared_ptr<AdditiveStatistic> power_divergence(double lambda) {
+  require(std::abs(lambda) <= 1000, "lambda must lie between -1000 and 1000");
+  // Powers this small change no digit, and their reciprocals could overflow.
+  return std::make_shared<PowerDivergence>(std::abs(lambda) < 1e-30 ? 0 : lambda);
+}
+
+std::shared_ptr<AdditiveStatistic> negative_log_likelihood(Sampling sampling) {
+  return std::make_shared<NegativeLogLikelihood>(sampling);
+}
+
+}  // namespace rmsgof

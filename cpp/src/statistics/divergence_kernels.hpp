@@ -1,0 +1,32 @@
+// SIMD sums of the classical additive statistics, one per row. A term that needs special care,
+// such as that of a bin whose expected count is 0, makes its row's sum infinite.
+#pragma once
+
+#include <cstddef>
+
+#include "rmsgof/tables.hpp"
+#include "simd/dispatch.hpp"
+
+namespace rmsgof {
+
+// Tables as plain pointers, for kernels.
+struct Rows {
+  const double* counts;
+  const double* expected;
+  std::size_t expected_stride, rows, bins;
+};
+
+inline Rows rows_of(const Tables& tables, std::size_t rows) {
+  return {tables.counts.data(), tables.expected.data(), tables.expected_stride(), rows,
+          tables.bins};
+}
+
+struct DivergenceKernels {
+  void (*squares)(Rows rows, double* sums);
+  void (*weighted_squares)(Rows rows, const double* weights, double* sums);
+  void (*power_divergence)(Rows rows, double lambda, double* sums);
+};
+
+RMSGOF_DECLARE_KERNELS(DivergenceKernels, divergence_kernels)
+
+}  // namespace rmsgof
