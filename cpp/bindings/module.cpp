@@ -6,6 +6,10 @@
 namespace rmsgof::bindings {
 
 void bind_distribution(py::module_ module);
+void bind_random(py::module_ module);
+void bind_statistics(py::module_ module);
+void bind_models(py::module_ module);
+void bind_engine(py::module_ module);
 
 }  // namespace rmsgof::bindings
 
@@ -15,4 +19,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("available_threads", &rmsgof::available_threads);
 
   bind_distribution(module.def_submodule("distribution"));
+  bind_random(module.def_submodule("random"));
+  bind_statistics(module.def_submodule("statistics"));
+  bind_models(module.def_submodule("models"));
+  bind_engine(module.def_submodule("engine"));
 }

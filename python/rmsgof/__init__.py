@@ -9,10 +9,17 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from rmsgof._config import show_config as show_config
     from rmsgof._distributions import LimitLaw as LimitLaw
     from rmsgof._distributions import WeightedChi2 as WeightedChi2
     from rmsgof._distributions import limit_law as limit_law
     from rmsgof._distributions import weighted_chi2_sf as weighted_chi2_sf
+    from rmsgof._gof import compare as compare
+    from rmsgof._gof import gof_test as gof_test
+    from rmsgof._input.labels import LabelledCounts as LabelledCounts
+    from rmsgof._input.tally import tally as tally
+    from rmsgof._results.comparison import Comparison as Comparison
+    from rmsgof._results.result import GofResult as GofResult
     from rmsgof._warnings import GofWarning as GofWarning
 
 _SUBMODULES = (
@@ -23,6 +30,13 @@ _SUBMODULES = (
     "statistics",
 )
 _HOMES = {
+    "show_config": "_config",
+    "compare": "_gof",
+    "gof_test": "_gof",
+    "LabelledCounts": "_input.labels",
+    "tally": "_input.tally",
+    "Comparison": "_results.comparison",
+    "GofResult": "_results.result",
     "LimitLaw": "_distributions",
     "WeightedChi2": "_distributions",
     "limit_law": "_distributions",

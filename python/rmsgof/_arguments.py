@@ -80,23 +80,37 @@ def thread_count(workers: object) -> int:
     return 0 if workers is None else min(whole_number("workers", workers, 1), 1024)
 
 
+def check_seed(rng: object) -> object:
+    """Return `rng` if `seed_key` would take it, without advancing it."""
+    if isinstance(rng, int | np.integer) and not isinstance(rng, bool):
+        if rng < 0:
+            raise ValueError(f"rng must not be negative, not {rng}")
+    elif rng is not None:
+        random = np.random
+        if not isinstance(
+            rng, random.Generator | random.SeedSequence | random.BitGenerator | random.RandomState
+        ):
+            raise TypeError(
+                "rng must be None, an integer, a SeedSequence or a Generator, "
+                f"not {type(rng).__name__}"
+            )
+    return rng
+
+
 def seed_key(rng: object) -> tuple[int, int]:
     """Reduce `rng` to the 128-bit key that all of a call's streams are hashed from.
 
-    A `Generator` is advanced, so successive calls differ; a seed gives the same key every time.
+    As in SciPy, a seed stands for ``numpy.random.default_rng(seed)``, and a `Generator` advances.
     """
-    if isinstance(rng, np.random.BitGenerator):
-        rng = np.random.Generator(rng)
-    if isinstance(rng, np.random.Generator | np.random.RandomState):
-        words = np.frombuffer(rng.bytes(16), dtype="<u8")
-    elif isinstance(rng, np.random.SeedSequence):
-        words = rng.generate_state(2, np.uint64)
-    elif rng is None or (isinstance(rng, int | np.integer) and not isinstance(rng, bool)):
-        if rng is not None and rng < 0:
-            raise ValueError(f"rng must not be negative, not {rng}")
-        words = np.random.SeedSequence(None if rng is None else int(rng)).generate_state(2, "u8")
-    else:
-        raise TypeError(
-            f"rng must be None, an integer, a SeedSequence or a Generator, not {type(rng).__name__}"
-        )
-    return int(words[0]), int(words[1])
+    source: Any = check_seed(rng)
+    if not isinstance(source, np.random.RandomState):
+        source = np.random.default_rng(source)
+    low, high = np.frombuffer(source.bytes(16), dtype="<u8").tolist()
+    return low, high
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value`, which must be True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)

@@ -2,6 +2,8 @@
 
 from typing import Any, NoReturn
 
+import numpy as np
+
 FORMAT_VERSION = 1
 
 
@@ -45,3 +47,42 @@ class Stored:
         version, attributes = state
         check_format(version, type(self).__name__)
         self._set(**attributes)
+
+
+class Specification(Stored):
+    """A stored object that its arguments describe in full: a model or a statistic.
+
+    It prints as the call that made it, and equals any other made by the same call.
+    """
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{name}={_brief(value)}"
+            for name, value in self.__dict__.items()
+            if value is not None and not name.startswith("_")
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return same_value(self.__dict__, other.__dict__)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+
+def same_value(a: Any, b: Any) -> bool:
+    """Equality that looks inside dicts and arrays."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(same_value(a[key], b[key]) for key in a)
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(a, b)
+    return bool(a == b)
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        shape = " x ".join(map(str, value.shape))
+        return repr(value.tolist()) if value.size <= 6 else f"<{shape} values>"
+    return getattr(value, "__name__", None) or repr(value)

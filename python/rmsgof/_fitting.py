@@ -1,0 +1,167 @@
+"""From the user's counts and model to a checked `Fit`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsgof._arguments import Floats
+from rmsgof._input.counts import Observed, check_counts
+from rmsgof._input.labels import Labelled, align, positions_in, separate
+from rmsgof._input.weights import check_weights, warn_of_lost_mass
+from rmsgof._warnings import warn
+from rmsgof.models._family import Fit, pad
+from rmsgof.models._model import Model, warn_of_accidental_order
+from rmsgof.models._specified import (
+    Given,
+    as_model,
+    check_bin_count,
+    is_distribution,
+    separate_model,
+)
+
+
+class Problem(NamedTuple):
+    observed: Observed
+    fit: Fit
+    #: How results describe the model.
+    model_name: str
+
+
+def fit_model(
+    observed: object, model: object, sampling: str, threads: int, *, label_free: bool = False
+) -> Problem:
+    """Check `observed`, align it with `model` and fit.
+
+    `label_free` is for statistics that ignore which bin is which: labels are then not aligned,
+    and the shorter of the counts and the probabilities is padded with zeros.
+    """
+    if model is None and sampling == "multinomial":
+        data = check_counts(separate("observed", observed), 1)
+        bins = data.counts.shape[1]
+        return _with_given(data, np.ones((1, bins)), np.full(1, float(bins)), sampling, "uniform")
+    if model is None or isinstance(model, Model | type) or is_distribution(model):
+        problem = _fit_object(observed, as_model(model), sampling, threads, label_free)
+    else:
+        problem = _fit_array(observed, separate_model(model), sampling, label_free)
+    if not label_free:
+        _warn_of_impossible_bins(problem)
+    return problem
+
+
+def _fit_object(
+    observed: object, model: Model, sampling: str, threads: int, label_free: bool
+) -> Problem:
+    labelled = separate("observed", observed, model._axes)
+    if labelled.labels and not label_free:
+        labelled = model._align(labelled)
+    data = check_counts(labelled, model._axes)
+    family = model._family(data.counts, data.layout.table_shape, 0)
+    if sampling == "poisson" and family.conditions_on:
+        raise ValueError(f'{model} fixes totals, so sampling="poisson" cannot apply; drop one')
+    return Problem(data, family.fit(data.counts, data.totals, sampling, threads), repr(model))
+
+
+def _fit_array(observed: object, model: Labelled, sampling: str, label_free: bool) -> Problem:
+    weights, sums = check_weights("model", model.values)
+    data = separate("observed", observed)
+    values = model.values
+    if data.values.ndim and label_free:
+        bins = max(weights.shape[-1], data.values.shape[-1])
+        data, weights = _pad_counts(data, bins), pad(weights, bins)
+    elif data.values.ndim:
+        data, weights, sums, values = _match_labels(data, model, weights, sums)
+        check_bin_count("model", weights.shape[-1], data.values.shape[-1])
+    if weights.ndim > 1 and data.values.ndim:
+        data = _broadcast(data, weights.shape)
+        weights, values = (
+            np.broadcast_to(x, data.values.shape[:-1] + x.shape[-1:]) for x in (weights, values)
+        )
+        sums = np.broadcast_to(sums, data.values.shape[:-1])
+    checked = check_counts(data, 1, allow_empty=sampling == "poisson")
+    weights, sums = weights.reshape(-1, weights.shape[-1]), sums.reshape(-1)
+    if sampling == "poisson":
+        if sums.max(initial=0) > 2**53:
+            raise ValueError("model's Poisson means add up to more than the limit of 2**53")
+        return _with_given(checked, weights, sums, sampling, "given Poisson means")
+    warn_of_lost_mass("model", values.reshape(-1, values.shape[-1]), sums, checked.totals)
+    return _with_given(checked, weights, sums, sampling, "given probabilities")
+
+
+def _match_labels(
+    data: Labelled, model: Labelled, weights: Floats, sums: Floats
+) -> tuple[Labelled, Floats, Floats, Floats]:
+    values = model.values
+    own, wanted = data.labels[-1], model.labels[-1]
+    # A pandas object with the default index has the labels 0, 1, ..., if the other side has any.
+    if own is None and data.from_pandas and wanted is not None and _are_integers(wanted):
+        own = tuple(range(data.values.shape[-1]))
+    if wanted is None and model.from_pandas and own is not None and _are_integers(own):
+        wanted = tuple(range(weights.shape[-1]))
+    if wanted is None:
+        if data.accidental_order and np.ptp(weights, axis=-1).any():
+            warn_of_accidental_order(data)
+    elif own is not None:
+        data = align(data._replace(labels=(*data.labels[:-1], own)), wanted)
+    elif len(wanted) == data.values.shape[-1]:
+        data = data._replace(labels=(*data.labels[:-1], wanted))
+    if data.values.ndim == weights.ndim == 2 and None not in (data.labels[0], model.labels[0]):
+        order = positions_in("model", model.labels[0] or (), data.labels[0] or ())
+        weights, sums, values = weights[order], sums[order], values[order]
+    return data, weights, sums, values
+
+
+def _are_integers(labels: tuple[object, ...]) -> bool:
+    return all(isinstance(label, int | np.integer) for label in labels)
+
+
+def _pad_counts(data: Labelled, bins: int) -> Labelled:
+    extra = bins - data.values.shape[-1]
+    if not extra:
+        return data
+    values = np.pad(data.values, [(0, 0)] * (data.values.ndim - 1) + [(0, extra)])
+    labels = data.labels[-1] and data.labels[-1] + (None,) * extra
+    return data._replace(values=values, labels=(*data.labels[:-1], labels))
+
+
+def _broadcast(data: Labelled, model_shape: tuple[int, ...]) -> Labelled:
+    own = data.values.shape
+    try:
+        shape = np.broadcast_shapes(own, model_shape)
+    except ValueError:
+        raise ValueError(
+            f"model has shape {model_shape}, which does not broadcast against observed's {own}"
+        ) from None
+    kept = (
+        x if n == m else None for x, n, m in zip(data.labels, own, shape[-len(own) :], strict=True)
+    )
+    labels = (None,) * (len(shape) - len(own)) + tuple(kept)
+    return data._replace(values=np.broadcast_to(data.values, shape), labels=labels)
+
+
+def _with_given(data: Observed, weights: Floats, sums: Floats, sampling: str, name: str) -> Problem:
+    if sampling == "poisson":
+        expected = weights.copy()
+    else:
+        totals = data.totals
+        if len(weights) == 1 and len(totals) > 1 and (totals == totals[0]).all():
+            totals = totals[:1]
+        if not 1e-100 < sums.min(initial=1) <= sums.max(initial=1) < 1e100:
+            weights, sums = weights / sums[:, None], np.ones(1)
+        expected = weights * (totals / sums)[:, None]
+    fit = Given(weights.shape[1]).fit_with(expected, data.counts, data.totals, sampling)
+    return Problem(data, fit, name)
+
+
+def _warn_of_impossible_bins(problem: Problem) -> None:
+    found = problem.fit.impossible()
+    if found is None:
+        return
+    row, index = map(int, np.argwhere(found)[0])
+    order = problem.fit.family.order(problem.observed.counts[row : row + 1])
+    layout, others = problem.observed.layout, int(found.sum()) - 1
+    warn(
+        f"{layout.name_bin(index if order is None else int(order[0, index]))}"
+        f"{layout.in_row(row)} has a count of {problem.fit.counts[row, index]:.0f} although the "
+        f"model gives it probability 0{f' (as do {others:,} more)' if others else ''}; "
+        "that alone refutes the model"
+    )

@@ -1,0 +1,222 @@
+"""The tests: validate, fit, score, find the null law, report."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from rmsgof._arguments import Seed, check_seed, one_of, seed_key, whole_number
+from rmsgof._core.engine import MAX_REPLICATES
+from rmsgof._fitting import fit_model
+from rmsgof._methods.asymptotic import asymptotic
+from rmsgof._methods.monte_carlo import monte_carlo
+from rmsgof._methods.outcome import Outcome, Scored
+from rmsgof._methods.workers import Workers
+from rmsgof._results.comparison import Comparison
+from rmsgof._results.report import report
+from rmsgof._results.result import GofResult
+from rmsgof.models._family import Fit
+from rmsgof.statistics._names import as_statistic
+from rmsgof.statistics._statistic import Statistic
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
+
+METHODS = ("auto", "asymptotic", "monte-carlo", "exact")
+SAMPLINGS = ("multinomial", "poisson")
+
+
+class Options(NamedTuple):
+    """The checked options of a test."""
+
+    method: str
+    sampling: str
+    replicates: int
+    #: 0 for never.
+    stop_after: int
+    rng: object
+    workers: Workers
+
+    @classmethod
+    def from_arguments(
+        cls,
+        method: object,
+        sampling: object,
+        n_resamples: object,
+        stop_after: object,
+        rng: object,
+        workers: object,
+        progress: object,
+    ) -> "Options":
+        return cls(
+            one_of("method", method, METHODS),
+            one_of("sampling", sampling, SAMPLINGS),
+            whole_number("n_resamples", n_resamples, 1, MAX_REPLICATES),
+            0 if stop_after is None else whole_number("stop_after", stop_after, 1),
+            check_seed(rng),
+            Workers.from_arguments(workers, progress),
+        )
+
+
+def gof_test(
+    observed: Any,
+    model: Any = None,
+    *,
+    statistic: StatisticLike = "rms",
+    method: str = "auto",
+    sampling: str = "multinomial",
+    n_resamples: int = 99_999,
+    stop_after: int | None = None,
+    rng: Seed = None,
+    workers: "int | Executor | None" = None,
+    progress: bool = False,
+) -> GofResult:
+    """Test whether counts fit a model.
+
+    Parameters
+    ----------
+    observed
+        Counts: a list, array, dict, pandas or polars object, or sparse matrix. The last axis holds
+        the bins (the last two for `Independence` and `Symmetry`). Leading axes are a batch of
+        separate tests. For raw draws, see `tally`.
+    model
+        None for equal probabilities; probabilities, expected counts or ratios, which broadcast
+        over the batch and align by label; a frozen SciPy discrete distribution; or an object from
+        `rmsgof.models`, whose free parameters are fitted to the data and to every replicate.
+    statistic
+        ``"rms"`` is m * sum((q - p)**2), for m draws with observed proportions q. Others are
+        ``"pearson"``, ``"g"``, ``"freeman-tukey"``, ``"nll"``, ``"ks"``, ``"cvm"`` and more by
+        name; objects from `rmsgof.statistics`; and any function ``f(counts, expected)`` that maps
+        two (rows, bins) arrays to one value per row, large values speaking against the model.
+    method
+        ``"asymptotic"``, ``"monte-carlo"``, ``"exact"``, or ``"auto"``: exact if that is cheap,
+        else asymptotic if the limit is known to hold, else Monte Carlo.
+    sampling
+        ``"multinomial"`` if the total was fixed. ``"poisson"`` if the bins are independent Poisson
+        counts: an array `model` then gives their means, unscaled.
+    n_resamples
+        The replicates to simulate. If b of them reach the observed value, p = (b + 1) / (n + 1).
+    stop_after
+        Stop once this many replicates, h, have reached the observed value; then p = h / n.
+    rng
+        None, an integer, a `numpy.random.SeedSequence` or a `numpy.random.Generator`.
+    workers
+        A number of threads (None: all the cores this process may use) or a
+        `concurrent.futures.Executor`. It never changes the result.
+    progress
+        Show a progress bar. Needs tqdm.
+
+    Returns
+    -------
+    A `GofResult`, which unpacks as ``(statistic, pvalue)``.
+
+    Examples
+    --------
+    Mendel's peas, against the ratio 9:3:3:1.
+
+    >>> import rmsgof
+    >>> result = rmsgof.gof_test([315, 108, 101, 32], [9, 3, 3, 1], method="asymptotic")
+    >>> round(result.statistic, 4), round(result.pvalue, 3)
+    (0.0674, 0.947)
+    """
+    options = Options.from_arguments(
+        method, sampling, n_resamples, stop_after, rng, workers, progress
+    )
+    return _run(observed, model, [as_statistic(statistic)], options)[0]
+
+
+def compare(
+    observed: Any,
+    model: Any = None,
+    *,
+    statistics: Iterable[StatisticLike] | Mapping[str, StatisticLike] = (
+        "rms",
+        "pearson",
+        "g",
+        "freeman-tukey",
+    ),
+    method: str = "auto",
+    sampling: str = "multinomial",
+    n_resamples: int = 99_999,
+    stop_after: int | None = None,
+    rng: Seed = None,
+    workers: "int | Executor | None" = None,
+    progress: bool = False,
+) -> Comparison:
+    """Test with several statistics at once. Those that are simulated share their replicates.
+
+    `statistics` is a sequence of anything that `gof_test` takes as `statistic`, or a dict that
+    names them. The other arguments are those of `gof_test`, and with the same seed each statistic
+    gets the result that it would get there.
+
+    Examples
+    --------
+    >>> import rmsgof
+    >>> results = rmsgof.compare([315, 108, 101, 32], [9, 3, 3, 1], method="asymptotic")
+    >>> round(results["pearson"].pvalue, 3)
+    0.925
+    """
+    options = Options.from_arguments(
+        method, sampling, n_resamples, stop_after, rng, workers, progress
+    )
+    named = _name_each(statistics)
+    results = _run(observed, model, list(named.values()), options)
+    return Comparison(dict(zip(named, results, strict=True)))
+
+
+def _name_each(statistics: object) -> dict[str, Statistic]:
+    if isinstance(statistics, str) or not isinstance(statistics, Iterable):
+        statistics = [statistics]
+    named: dict[str, Statistic] = {}
+    if isinstance(statistics, Mapping):
+        named = {str(name): as_statistic(one) for name, one in statistics.items()}
+    else:
+        for one in statistics:
+            statistic = as_statistic(one)
+            name = base = one if isinstance(one, str) else statistic.name
+            while name in named and named[name] != statistic:
+                name = f"{base} #{sum(key.startswith(base) for key in named) + 1}"
+            named[name] = statistic
+    if not named:
+        raise ValueError("statistics is empty; name at least one")
+    return named
+
+
+def _run(
+    observed: object, model: object, statistics: Sequence[Statistic], options: Options
+) -> list[GofResult]:
+    threads = options.workers.threads
+    label_free = all(statistic._label_free for statistic in statistics)
+    problem = fit_model(observed, model, options.sampling, threads, label_free=label_free)
+    bound = [statistic._bind(problem.observed.layout, problem.fit) for statistic in statistics]
+    scored = [score(problem.fit, statistic, threads) for statistic in bound]
+    return report(problem, scored, find_pvalues(problem.fit, scored, options))
+
+
+def score(fit: Fit, statistic: Statistic, threads: int) -> Scored:
+    """The value of a bound statistic on each row."""
+    values = statistic._native(fit).score(fit.counts, fit.expected, fit.log_expected, threads)
+    return Scored(statistic, values)
+
+
+def find_pvalues(fit: Fit, scored: Sequence[Scored], options: Options) -> list[Outcome]:
+    """Each statistic's p-values. The simulated ones share one run."""
+    if not len(fit.counts):
+        return [Outcome.from_log(options.method, one.values) for one in scored]
+    methods = ["monte-carlo" if options.method == "auto" else options.method for _ in scored]
+    found = {
+        i: asymptotic(fit, scored[i], options.workers)
+        for i, method in enumerate(methods)
+        if method == "asymptotic"
+    }
+    if simulated := [i for i in range(len(scored)) if i not in found]:
+        outcomes = monte_carlo(
+            fit,
+            [scored[i] for i in simulated],
+            seed_key(options.rng),
+            options.replicates,
+            options.stop_after,
+            options.workers,
+        )
+        found.update(zip(simulated, outcomes, strict=True))
+    return [found[i] for i in range(len(scored))]

@@ -1,0 +1,1 @@
+"""The ways from a statistic to its p-value: a limit law, simulation or enumeration."""

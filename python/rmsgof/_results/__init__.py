@@ -1,0 +1,1 @@
+"""What the tests return, and how it is shown."""

@@ -1,0 +1,149 @@
+"""The result of a test."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rmsgof._arguments import Floats, real_number
+from rmsgof._input.labels import Labels
+from rmsgof._stored import Stored, same_value
+
+
+class GofResult(Stored):
+    """The result of `gof_test`. It is immutable, pickles, and unpacks as ``(statistic, pvalue)``.
+
+    For a batch, each number below is an array with the batch's shape.
+
+    Attributes
+    ----------
+    statistic
+        The statistic's observed value.
+    pvalue
+        The chance, under the model, of a value at least that large.
+    log_pvalue
+        Its natural logarithm, which stays finite where `pvalue` underflows.
+    stderr
+        The standard error of a Monte Carlo p-value; otherwise 0.
+    method
+        The method that ran: ``"asymptotic"``, ``"monte-carlo"`` or ``"exact"``.
+    n_resamples
+        The replicates used, which is fewer than asked for after an early stop; otherwise 0.
+    params
+        The fitted parameters, by name.
+    statistic_name, model, sampling
+        What was tested, in words.
+    """
+
+    __module__ = "rmsgof"
+
+    statistic: Any
+    pvalue: Any
+    log_pvalue: Any
+    stderr: Any
+    method: str
+    n_resamples: Any
+    statistic_name: str
+    model: str
+    sampling: str
+    _params: dict[str, Any]
+    _observed: Floats
+    _expected: Floats
+    _table_axes: int
+    #: One entry per axis of the counts.
+    _labels: tuple[Labels | None, ...]
+    _from_pandas: bool
+    _ranked: bool
+    #: Of a simulation: the replicates that reached the observed value, and whether that stopped it.
+    _reached: Any
+    _stopped: Any
+
+    def __init__(self, *, params: dict[str, Any], **fields: Any) -> None:
+        self._set(_params=params, **fields)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.statistic, self.pvalue))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return (self.statistic, self.pvalue)[index]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, GofResult):
+            return NotImplemented
+        return same_value(self.__dict__, other.__dict__)
+
+    def __hash__(self) -> int:
+        return hash((self.statistic_name, self.method, np.asarray(self.pvalue).tobytes()))
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The fitted parameters, by name."""
+        return {
+            name: v.copy() if isinstance(v, np.ndarray) else v for name, v in self._params.items()
+        }
+
+    @property
+    def confidence_level(self) -> Any:
+        """1 - pvalue: the confidence that the counts did not come from the model."""
+        return 1 - self.pvalue
+
+    @property
+    def labels(self) -> Labels | tuple[Labels | None, ...] | None:
+        """The bins' labels, or for a two-way table those of its rows and columns; else None."""
+        labels = self._labels[-self._table_axes :]
+        return labels[0] if self._table_axes == 1 else labels if any(labels) else None
+
+    @property
+    def observed(self) -> Any:
+        """The counts as tested, after any alignment by label. A pandas object if one came in."""
+        return self._dressed(self._observed.astype(np.int64))
+
+    @property
+    def expected(self) -> Any:
+        """The fitted model's expected counts, laid out as `observed`.
+
+        With an open tail they add up to a little less than the total: the rest lies beyond.
+        """
+        return self._dressed(self._expected)
+
+    @property
+    def residuals(self) -> Any:
+        """Pearson's residuals, (observed - expected) / sqrt(expected); 0 where both are 0."""
+        gap = self._observed - self._expected
+        with np.errstate(divide="ignore"):
+            return self._dressed(gap / np.where(gap == 0, 1.0, np.sqrt(self._expected)))
+
+    def _dressed(self, values: Any) -> Any:
+        if not self._from_pandas or values.ndim > 2:
+            return values
+        import pandas
+
+        axes = [None if labels is None else pandas.Index(list(labels)) for labels in self._labels]
+        return (pandas.Series if values.ndim == 1 else pandas.DataFrame)(values.copy(), *axes)
+
+    def pvalue_interval(self, confidence_level: float = 0.95) -> tuple[Any, Any]:
+        """An exact (Clopper-Pearson) interval for the p-value that endless simulation would give.
+
+        For the other methods both ends are `pvalue`.
+        """
+        if not 0 < real_number("confidence_level", confidence_level) < 1:
+            raise ValueError(f"confidence_level must lie between 0 and 1, not {confidence_level}")
+        if self._reached is None:
+            return self.pvalue, self.pvalue
+        from scipy.special import betaincinv
+
+        miss, hits = (1 - confidence_level) / 2, np.asarray(self._reached)
+        others = self.n_resamples - hits
+        low = np.where(hits == 0, 0.0, betaincinv(np.maximum(hits, 1), others + 1, miss))
+        # A run that stopped early always ends on a hit, so that one is no evidence.
+        evidence = hits + 1 - np.asarray(self._stopped)
+        high = np.where(others == 0, 1.0, betaincinv(evidence, np.maximum(others, 1), 1 - miss))
+        return (low, high) if low.ndim else (float(low), float(high))
+
+    def __repr__(self) -> str:
+        return (
+            f"GofResult(statistic={self.statistic}, pvalue={self.pvalue}, method={self.method!r})"
+        )

@@ -1,0 +1,32 @@
+"""Models with parameters.
+
+A parameter left as None is estimated by maximum likelihood, on the data and again on every
+replicate. All but `Custom` are fitted in C++.
+"""
+
+from rmsgof.models._composite import FreeHead, Ranked
+from rmsgof.models._count_laws import Binomial, Geometric, NegativeBinomial, Poisson
+from rmsgof.models._custom import Custom
+from rmsgof.models._exponential import ExponentialFamily, Zipf
+from rmsgof.models._model import Model
+
+# Pickles of Ranked and FreeHead look for the next two here.
+from rmsgof.models._specified import Frozen as Frozen
+from rmsgof.models._specified import Probabilities as Probabilities
+from rmsgof.models._two_way import HardyWeinberg, Independence, Symmetry
+
+__all__ = [
+    "Binomial",
+    "Custom",
+    "ExponentialFamily",
+    "FreeHead",
+    "Geometric",
+    "HardyWeinberg",
+    "Independence",
+    "Model",
+    "NegativeBinomial",
+    "Poisson",
+    "Ranked",
+    "Symmetry",
+    "Zipf",
+]

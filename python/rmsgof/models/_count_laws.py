@@ -1,0 +1,199 @@
+"""Laws on the values 0, 1, 2, ..."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmsgof._arguments import Floats, one_of, real_number, whole_number
+from rmsgof._core import models as core
+from rmsgof._input.labels import Labelled, align_by_value
+from rmsgof.models._family import Family, Fit, pad
+from rmsgof.models._model import Model
+from rmsgof.models._specified import NEGLIGIBLE_DRAWS
+
+# An open tail that reaches past this many extra bins is pooled there.
+_MOST_EXTRA_BINS = 1 << 21
+_MOST_PADDED_CELLS = 500_000_000
+
+
+def _optional(name: str, value: object, least: float, most: float = 2.0**53) -> float | None:
+    return None if value is None else real_number(name, value, least, most)
+
+
+class CountLaw(Model):
+    """What the four laws share: the meaning of `tail`."""
+
+    tail: str
+    #: The attributes that may be estimated, in the order that the C++ model reports them.
+    _parameters: ClassVar[tuple[str, ...]]
+
+    def _set_with_tail(self, tail: object, **parameters: Any) -> None:
+        self._set(**parameters, tail=one_of("tail", tail, ("open", "pooled", "truncated")))
+
+    def _build(self, window: core.Window) -> core.Model:
+        raise NotImplementedError
+
+    def _align(self, data: Labelled) -> Labelled:
+        return align_by_value(data)
+
+    def _family(self, counts: Floats, shape: tuple[int, ...], first: int) -> Family:
+        seen = counts.shape[1]
+        if self.tail != "open":
+            return Windowed(self, seen, first)
+        extra = 32
+        while True:
+            if len(counts) * (seen + extra) > _MOST_PADDED_CELLS:
+                raise ValueError(
+                    f"the open tail needs over {seen + extra:,} bins in each of {len(counts):,} "
+                    'rows; split the batch, or use tail="pooled"'
+                )
+            family = Windowed(self, seen + extra, first)
+            expected = family.model.fit(pad(counts, family.bins), 1)[1]
+            beyond = np.cumsum(expected[:, : seen - 1 : -1], axis=1).max(axis=0, initial=0)
+            spare = int(np.count_nonzero(beyond < NEGLIGIBLE_DRAWS))
+            if spare or extra >= _MOST_EXTRA_BINS:
+                return Windowed(self, family.bins - max(spare - 1, 0), first)
+            extra *= 4
+
+
+class Windowed(Family):
+    """A count law on the values first, first + 1, ..."""
+
+    def __init__(self, law: CountLaw, bins: int, first: int) -> None:
+        self.law, self.bins, self.first = law, bins, first
+        self.free = [name for name in law._parameters if getattr(law, name) is None]
+        self.estimates = bool(self.free)
+        self.open_tail = law.tail == "open"
+
+    def build(self) -> core.Model:
+        return self.law._build(core.Window(self.bins, self.law.tail == "truncated", self.first))
+
+    def named(self, parameters: Floats) -> dict[str, NDArray[Any]]:
+        return {name: parameters[:, self.law._parameters.index(name)] for name in self.free}
+
+    def scores(self, fit: Fit) -> Floats | None:
+        if not self.estimates:
+            return None
+        if self.law.tail != "pooled" and not isinstance(self.law, NegativeBinomial):
+            return np.arange(self.bins, dtype=np.float64)[None, :, None]
+        # An estimate on the boundary has no score, and leaves a column of zeros.
+        return np.stack([pad(self.model.scores(row), len(self.free)) for row in fit.parameters])
+
+    def limit_caveat(self, fit: Fit) -> str:
+        if "size" not in self.free:
+            return ""
+        size, mean = fit.parameters.T
+        on_boundary = np.isinf(size) | (size <= core.LEAST_SIZE) | np.isinf(mean)
+        if not (on_boundary & (np.count_nonzero(fit.expected, axis=1) > 1)).any():
+            return ""
+        return (
+            "the negative binomial estimate lies on the boundary (an infinite size means that the "
+            "counts are not overdispersed), so the limit law treats that parameter as given"
+        )
+
+
+class Poisson(CountLaw):
+    """The Poisson law, p(k) = exp(-mean) mean^k / k!, on the values 0, 1, 2, ...
+
+    Parameters
+    ----------
+    mean
+        None to estimate it by maximum likelihood, on the data and on every replicate.
+    tail
+        ``"open"``: later values were possible and were not seen. ``"pooled"``: the last bin is
+        "this value or more". ``"truncated"``: no later value is possible.
+
+    Examples
+    --------
+    >>> import rmsgof
+    >>> deaths = [109, 65, 22, 3, 1]
+    >>> result = rmsgof.gof_test(deaths, rmsgof.models.Poisson(), method="asymptotic")
+    >>> round(result.params["mean"], 2)
+    0.61
+    """
+
+    __module__ = "rmsgof.models"
+    _parameters = ("mean",)
+    mean: float | None
+
+    def __init__(self, mean: float | None = None, tail: str = "open") -> None:
+        self._set_with_tail(tail, mean=_optional("mean", mean, 0))
+
+    def _build(self, window: core.Window) -> core.Model:
+        return core.poisson(window, self.mean)
+
+
+class Geometric(CountLaw):
+    """The geometric law, p(k) = (1 - ratio) ratio^k, on the values 0, 1, 2, ...
+
+    `ratio` is estimated if None. It is below 1, unless the tail is truncated. `tail` is as for
+    `Poisson`.
+    """
+
+    __module__ = "rmsgof.models"
+    _parameters = ("ratio",)
+    ratio: float | None
+
+    def __init__(self, ratio: float | None = None, tail: str = "open") -> None:
+        self._set_with_tail(tail, ratio=_optional("ratio", ratio, 0))
+        if self.ratio is not None and self.ratio >= 1 and tail != "truncated":
+            raise ValueError(f'ratio must be below 1 unless tail="truncated", not {ratio}')
+
+    def _build(self, window: core.Window) -> core.Model:
+        return core.geometric(window, self.ratio)
+
+
+class NegativeBinomial(CountLaw):
+    """The negative binomial law with variance mean + mean^2 / size, on the values 0, 1, 2, ...
+
+    Either parameter is estimated if None. Counts that are not overdispersed give an infinite size:
+    the Poisson law. `tail` is as for `Poisson`.
+    """
+
+    __module__ = "rmsgof.models"
+    _parameters = ("size", "mean")
+    size: float | None
+    mean: float | None
+
+    def __init__(
+        self, size: float | None = None, mean: float | None = None, tail: str = "open"
+    ) -> None:
+        if not (isinstance(size, float) and size == np.inf):
+            size = _optional("size", size, core.LEAST_SIZE, np.inf)
+        self._set_with_tail(tail, size=size, mean=_optional("mean", mean, 0))
+
+    def _build(self, window: core.Window) -> core.Model:
+        return core.negative_binomial(window, self.size, self.mean)
+
+
+class Binomial(CountLaw):
+    """The binomial law on the values 0, 1, ..., trials.
+
+    `trials` is never estimated: if None, it is the last bin's value. `p` is estimated if None.
+    `tail` is as for `Poisson`, and matters when the bins stop short of `trials`.
+    """
+
+    __module__ = "rmsgof.models"
+    _parameters = ("p",)
+    trials: int | None
+    p: float | None
+
+    def __init__(
+        self, trials: int | None = None, p: float | None = None, tail: str = "open"
+    ) -> None:
+        trials = None if trials is None else whole_number("trials", trials, 1, 10**14)
+        self._set_with_tail(tail, trials=trials, p=_optional("p", p, 0, 1))
+
+    def _build(self, window: core.Window) -> core.Model:
+        assert self.trials is not None
+        return core.binomial(window, self.trials, self.p)
+
+    def _family(self, counts: Floats, shape: tuple[int, ...], first: int) -> Family:
+        last = first + counts.shape[1] - 1
+        if self.trials is not None and self.trials > last:
+            return super()._family(counts, shape, first)
+        trials = self.trials or max(last, 1)
+        if first > trials or (self.p is None and counts[:, trials + 1 - first :].any()):
+            raise ValueError(f"observed has counts for values above trials={trials}; raise trials")
+        return Windowed(Binomial(trials, self.p, "truncated"), counts.shape[1], first)

@@ -1,0 +1,17 @@
+"""Statistics that take arguments. Pass the others to `gof_test` by name, as in ``"pearson"``."""
+
+# Pickles look for every statistic's class here, including those left out of __all__.
+from rmsgof.statistics._callback import Callback as Callback
+from rmsgof.statistics._cumulative import CramerVonMises as CramerVonMises
+from rmsgof.statistics._cumulative import KolmogorovSmirnov as KolmogorovSmirnov
+from rmsgof.statistics._divergence import NegativeLogLikelihood as NegativeLogLikelihood
+from rmsgof.statistics._divergence import PowerDivergence
+from rmsgof.statistics._rms import RMS as RMS
+from rmsgof.statistics._rms import WeightedRMS
+from rmsgof.statistics._statistic import Statistic
+
+__all__ = [
+    "PowerDivergence",
+    "Statistic",
+    "WeightedRMS",
+]
