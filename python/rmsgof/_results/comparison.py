@@ -1,18 +1,21 @@
 """The result of testing with several statistics."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rmsgof._extras import import_extra
+from rmsgof._results.printed import Printed
 from rmsgof._results.result import GofResult
-from rmsgof._stored import Stored
+
+if TYPE_CHECKING:
+    from rmsgof._results.summary import Summary
 
 _COLUMNS = ("statistic", "pvalue", "log_pvalue", "stderr", "method", "n_resamples")
 
 
-class Comparison(Stored, Mapping[str, GofResult]):
+class Comparison(Printed, Mapping[str, GofResult]):
     """The result of `compare`: maps each statistic's name to its `GofResult`."""
 
     __module__ = "rmsgof"
@@ -48,3 +51,17 @@ class Comparison(Stored, Mapping[str, GofResult]):
         return pandas.DataFrame(
             columns, pandas.MultiIndex.from_product([list(self), *tests], names=names)
         )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the p-values on the matplotlib axes `ax`, or in a new figure, and return the axes.
+
+        For a batch, each statistic's p-values are set against uniform quantiles.
+        """
+        from rmsgof._results.plot_pvalues import plot_comparison
+
+        return plot_comparison(self, ax)
+
+    def _summary(self) -> "Summary":
+        from rmsgof._results.describe import describe_comparison
+
+        return describe_comparison(self)

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rmsgof._core.statistics import AdditiveStatistic
 from rmsgof._fitting import Problem
 from rmsgof._methods.outcome import Outcome, Scored
 from rmsgof._results.result import GofResult
+from rmsgof.models._two_way import Genotypes
 
 
 def report(
@@ -38,11 +40,14 @@ def report(
         "_table_axes": len(layout.table_shape),
         "_labels": layout.labels,
         "_from_pandas": layout.from_pandas,
-        "_ranked": order is not None,
+        "_genotypes": isinstance(fit.family, Genotypes),
+        "_order": order,
+        "_beyond": fit.expected[:, bins:] if fit.expected.shape[1] > bins else None,
     }
     results = []
     for (statistic, values), outcome in zip(scored, outcomes, strict=True):
         p, tried = outcome.pvalue, outcome.tried
+        additive = isinstance(statistic._native(fit), AdditiveStatistic)
         results.append(
             GofResult(
                 statistic=by_test(values),
@@ -54,6 +59,7 @@ def report(
                 statistic_name=statistic.name,
                 _reached=None if outcome.reached is None else by_test(outcome.reached),
                 _stopped=None if outcome.stopped is None else by_test(outcome.stopped),
+                _additive=statistic if additive else None,
                 **shared,
             )
         )

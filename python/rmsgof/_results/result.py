@@ -1,16 +1,22 @@
 """The result of a test."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rmsgof._arguments import Floats, real_number
+from rmsgof._arguments import Floats, Integers, real_number
+from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labels
-from rmsgof._stored import Stored, same_value
+from rmsgof._results.printed import Printed
+from rmsgof._stored import same_value
+
+if TYPE_CHECKING:
+    from rmsgof._results.summary import Summary
+    from rmsgof.statistics._statistic import Statistic
 
 
-class GofResult(Stored):
+class GofResult(Printed):
     """The result of `gof_test`. It is immutable, pickles, and unpacks as ``(statistic, pvalue)``.
 
     For a batch, each number below is an array with the batch's shape.
@@ -53,7 +59,13 @@ class GofResult(Stored):
     #: One entry per axis of the counts.
     _labels: tuple[Labels | None, ...]
     _from_pandas: bool
-    _ranked: bool
+    _genotypes: bool
+    #: By row, the bins in the order that the model sorted them into; None if it did not sort.
+    _order: Integers | None
+    #: By row, or once for all, the expected counts of the unseen values of an open tail.
+    _beyond: Floats | None
+    #: The statistic, if it is a sum of one term per bin. Such a one holds no code of the user's.
+    _additive: "Statistic | None"
     #: Of a simulation: the replicates that reached the observed value, and whether that stopped it.
     _reached: Any
     _stopped: Any
@@ -112,9 +124,29 @@ class GofResult(Stored):
     @property
     def residuals(self) -> Any:
         """Pearson's residuals, (observed - expected) / sqrt(expected); 0 where both are 0."""
+        return self._dressed(self._residuals())
+
+    @property
+    def contributions(self) -> Any:
+        """Each bin's term in the statistic, laid out as `observed`; None if it is not such a sum.
+
+        They add up to `statistic`, apart from the terms of an open tail and any constant offset,
+        such as that of ``"nll"``.
+        """
+        from rmsgof._results.terms import terms_of
+
+        terms = terms_of(self)
+        return None if terms is None else self._dressed(terms)
+
+    @property
+    def _layout(self) -> Layout:
+        shape, axes = self._observed.shape, self._table_axes
+        return Layout(shape[:-axes], shape[-axes:], self._labels, self._from_pandas)
+
+    def _residuals(self) -> Floats:
         gap = self._observed - self._expected
         with np.errstate(divide="ignore"):
-            return self._dressed(gap / np.where(gap == 0, 1.0, np.sqrt(self._expected)))
+            return gap / np.where(gap == 0, 1.0, np.sqrt(self._expected))
 
     def _dressed(self, values: Any) -> Any:
         if not self._from_pandas or values.ndim > 2:
@@ -143,7 +175,19 @@ class GofResult(Stored):
         high = np.where(others == 0, 1.0, betaincinv(evidence, np.maximum(others, 1), 1 - miss))
         return (low, high) if low.ndim else (float(low), float(high))
 
-    def __repr__(self) -> str:
-        return (
-            f"GofResult(statistic={self.statistic}, pvalue={self.pvalue}, method={self.method!r})"
-        )
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the result on the matplotlib axes `ax`, or in a new figure, and return the axes.
+
+        One row of bins is drawn as observed against expected counts, over a panel of residuals
+        whose grey band spans -2 to 2. Two-way tables and genotypes are a heat map of residuals.
+        A batch shows its p-values: by name if they are few, else against uniform quantiles.
+        """
+        from rmsgof._results.plot_counts import plot_counts
+        from rmsgof._results.plot_pvalues import plot_batch
+
+        return (plot_batch if self._layout.batch_shape else plot_counts)(self, ax)
+
+    def _summary(self) -> "Summary":
+        from rmsgof._results.describe import describe_result
+
+        return describe_result(self)

@@ -1,0 +1,195 @@
+"""Chooses what a printed test or comparison says."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rmsgof._arguments import Floats, Integers
+from rmsgof._results.formats import (
+    count_of,
+    format_label,
+    format_number,
+    format_numbers,
+    format_pvalue,
+)
+from rmsgof._results.result import GofResult
+from rmsgof._results.summary import Summary, Table, rows_to_show
+from rmsgof._results.terms import terms_of
+
+_MOST_BINS = 5
+_LONGEST_NAME = 200
+
+
+def describe_result(result: GofResult) -> Summary:
+    name = format_label(result.statistic_name, _LONGEST_NAME)
+    if result._layout.batch_shape:
+        fields = [("statistic", name), ("method", _method(result)), *_model(result)]
+        table = _batch_table(result, _batch_columns(result))
+        return Summary(_title(result), fields + _smallest(result), table, _notes([result]))
+    fields = [
+        ("statistic", f"{format_number(result.statistic, 6)} ({name})"),
+        ("p-value", pvalue_text(result)),
+        ("method", _method(result)),
+        *_model(result),
+    ]
+    return Summary(_title(result), fields, _worst_bins(result), _notes([result]))
+
+
+def describe_comparison(results: Mapping[str, GofResult]) -> Summary:
+    named = [(format_label(name), result) for name, result in results.items()]
+    first, notes = named[0][1], _notes(list(results.values()))
+    if first._layout.batch_shape:
+        columns = [(name, _pvalues(result)) for name, result in named]
+        table = _batch_table(first, columns)._replace(caption="P-values")
+        fields = [(name, _method(result)) for name, result in named]
+        return Summary(_title(first), [*_model(first), *fields], table, notes)
+    rows = [
+        (name, format_number(result.statistic, 6), pvalue_text(result), _method(result))
+        for name, result in named
+    ]
+    table = Table(("", "statistic", "p-value", "method"), rows)
+    return Summary(_title(first), _model(first), table, notes)
+
+
+def pvalue_text(result: GofResult, test: int = 0) -> str:
+    """The p-value of one test, counted through the flattened batch."""
+    pvalue = _of_test(result.pvalue, test)
+    if _of_test(is_bound(result), test):
+        return f"<= {pvalue:.3g}"
+    return format_pvalue(pvalue, _of_test(result.log_pvalue, test), _of_test(result.stderr, test))
+
+
+def is_bound(result: GofResult) -> Any:
+    """For each test, whether it was simulated and no replicate reached the observed value."""
+    return np.equal(result._reached, 0) & np.greater(result.n_resamples, 0)
+
+
+def name_of_test(result: GofResult, test: int) -> str:
+    layout = result._layout
+    return _place(test, layout.batch_shape, layout.labels)
+
+
+def _place(flat: int, shape: tuple[int, ...], labels: Sequence[Any]) -> str:
+    place = zip(np.unravel_index(flat, shape), labels, strict=False)
+    return ", ".join(format_label(i if axis is None else axis[i]) for i, axis in place)
+
+
+def _of_test(values: Any, test: int) -> float:
+    return float(np.asarray(values).flat[test])
+
+
+def _title(result: GofResult) -> str:
+    batch, table = result._layout[:2]
+    bins = count_of(table[0], "bin") if len(table) == 1 else f"a {table[0]:,} x {table[1]:,} table"
+    if not batch:
+        return f"Goodness of fit: {count_of(result._observed.sum(), 'draw')} in {bins}"
+    shape = f" ({' x '.join(map(str, batch))})" if len(batch) > 1 else ""
+    return f"A batch of {count_of(math.prod(batch), 'independent test')}{shape}, each of {bins}"
+
+
+def _method(result: GofResult) -> str:
+    tried = np.asarray(result.n_resamples)
+    if not tried.any():
+        return result.method
+    least, most = tried[tried > 0].min(), tried.max()
+    text = f"{result.method}, {f'{least:,} to ' * int(least < most)}{count_of(most, 'replicate')}"
+    return f"{text} (stopped early)" if np.any(result._stopped) else text
+
+
+def _model(result: GofResult) -> list[tuple[str, str]]:
+    fields = [("model", format_label(result.model, _LONGEST_NAME))]
+    if result.sampling != "multinomial":
+        fields.append(("sampling", result.sampling))
+    if result._layout.batch_shape:
+        fitted = [f"{', '.join(result._params)} (for each test)"] if result._params else []
+    else:
+        fitted = [f"{name} = {format_numbers(value)}" for name, value in result._params.items()]
+    return fields + [("" if i else "fitted", text) for i, text in enumerate(fitted)]
+
+
+def _notes(results: Sequence[GofResult]) -> list[str]:
+    notes, layout = [], results[0]._layout
+    if layout.batch_shape and len(layout.table_shape) == 1:
+        notes.append(
+            "Each row was tested on its own: this is not a test of independence between rows and "
+            "columns. For that, pass rmsgof.models.Independence() as the model."
+        )
+    if any(is_bound(result).any() for result in results):
+        which = 'Where it is marked "<=", p' if layout.batch_shape or len(results) > 1 else "p"
+        notes.append(
+            f"{which} is an upper bound: no replicate reached the observed value. "
+            "Raise n_resamples to resolve it."
+        )
+    return notes
+
+
+def _worst_bins(result: GofResult) -> Table:
+    layout, terms = result._layout, terms_of(result)
+    observed, expected = result._observed.ravel(), result._expected.ravel()
+    residuals = result._residuals().ravel()
+    worst = _largest(np.abs(residuals) if terms is None else terms.ravel())
+    columns = {
+        "bin" if len(layout.table_shape) == 1 else "cell": [
+            _place(i, layout.table_shape, layout.labels) for i in worst
+        ],
+        "observed": [f"{x:,.0f}" for x in observed[worst]],
+        "expected": [
+            format_number(x) if not 1 <= x < 1e5 else f"{x:,.2f}" for x in expected[worst]
+        ],
+        "residual": [f"{x:+,.2f}" if abs(x) < 1e6 else f"{x:+.3g}" for x in residuals[worst]],
+    }
+    if terms is not None:
+        shown = terms.ravel()[worst]
+        # Shares mean nothing if terms may cancel, or if the statistic takes an offset from them.
+        if terms.min() >= 0 and 1e-20 < terms.sum() <= result.statistic * (1 + 1e-9) < math.inf:
+            columns["share"] = [f"{format_number(100 * x / result.statistic, 3)}%" for x in shown]
+        else:
+            columns["term"] = [format_number(x) for x in shown]
+    caption = "Largest residuals" if terms is None else "Largest contributions to the statistic"
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), caption)
+
+
+def _largest(sizes: Floats) -> Integers:
+    """The places of the few largest, in descending order; of equals, the first."""
+    most = min(_MOST_BINS, len(sizes))
+    least = np.partition(sizes, -most)[-most]
+    found = np.concatenate([np.flatnonzero(sizes > least), np.flatnonzero(sizes == least)[:most]])
+    return found[np.argsort(-sizes[found], kind="stable")[:most]]
+
+
+def _pvalues(result: GofResult) -> Callable[[int], str]:
+    return lambda test: pvalue_text(result, test)
+
+
+def _batch_columns(result: GofResult) -> list[tuple[str, Callable[[int], str]]]:
+    def figures(values: Any, digits: int) -> Callable[[int], str]:
+        return lambda test: format_number(_of_test(values, test), digits)
+
+    return [
+        ("statistic", figures(result.statistic, 6)),
+        ("p-value", _pvalues(result)),
+        *(
+            (name, figures(values, 5))
+            for name, values in result._params.items()
+            if values.shape == result._layout.batch_shape
+        ),
+    ]
+
+
+def _batch_table(result: GofResult, columns: Sequence[tuple[str, Callable[[int], str]]]) -> Table:
+    rows = [
+        ["..."] * (len(columns) + 1)
+        if test is None
+        else [name_of_test(result, test), *(text(test) for _, text in columns)]
+        for test in rows_to_show(result.pvalue.size)
+    ]
+    return Table(["test", *(name for name, _ in columns)], rows)
+
+
+def _smallest(result: GofResult) -> list[tuple[str, str]]:
+    if None not in rows_to_show(result.pvalue.size):
+        return []
+    test = int(np.argmin(result.log_pvalue))
+    return [("smallest p", f"{pvalue_text(result, test)} (test {name_of_test(result, test)})")]
