@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from rmsgof._gof import gof_test as gof_test
     from rmsgof._input.labels import LabelledCounts as LabelledCounts
     from rmsgof._input.tally import tally as tally
+    from rmsgof._planning.calibration import calibration as calibration
+    from rmsgof._planning.power import power as power
+    from rmsgof._planning.results import CalibrationResult as CalibrationResult
+    from rmsgof._planning.results import PowerResult as PowerResult
+    from rmsgof._planning.results import SampleSizeResult as SampleSizeResult
+    from rmsgof._planning.sample_size import sample_size as sample_size
     from rmsgof._results.comparison import Comparison as Comparison
     from rmsgof._results.result import GofResult as GofResult
     from rmsgof._warnings import GofWarning as GofWarning
@@ -35,6 +41,12 @@ _HOMES = {
     "gof_test": "_gof",
     "LabelledCounts": "_input.labels",
     "tally": "_input.tally",
+    "calibration": "_planning.calibration",
+    "power": "_planning.power",
+    "sample_size": "_planning.sample_size",
+    "CalibrationResult": "_planning.results",
+    "PowerResult": "_planning.results",
+    "SampleSizeResult": "_planning.results",
     "Comparison": "_results.comparison",
     "GofResult": "_results.result",
     "LimitLaw": "_distributions",

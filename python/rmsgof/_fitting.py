@@ -28,12 +28,19 @@ class Problem(NamedTuple):
 
 
 def fit_model(
-    observed: object, model: object, sampling: str, threads: int, *, label_free: bool = False
+    observed: object,
+    model: object,
+    sampling: str,
+    threads: int,
+    *,
+    label_free: bool = False,
+    hypothetical: bool = False,
 ) -> Problem:
     """Check `observed`, align it with `model` and fit.
 
     `label_free` is for statistics that ignore which bin is which: labels are then not aligned,
-    and the shorter of the counts and the probabilities is padded with zeros.
+    and the shorter of the counts and the probabilities is padded with zeros. `hypothetical` counts
+    were never observed, so nothing is said if they refute the model.
     """
     if model is None and sampling == "multinomial":
         data = check_counts(separate("observed", observed), 1)
@@ -43,7 +50,7 @@ def fit_model(
         problem = _fit_object(observed, as_model(model), sampling, threads, label_free)
     else:
         problem = _fit_array(observed, separate_model(model), sampling, label_free)
-    if not label_free:
+    if not (label_free or hypothetical):
         _warn_of_impossible_bins(problem)
     return problem
 

@@ -82,6 +82,8 @@ def library_of(value: object) -> str:
 def separate(name: str, data: Any, axes: int = 1) -> Labelled:
     """Split `data` into numbers and labels. One table has `axes` axes."""
     if type(data) not in (np.ndarray, list, tuple):
+        if isinstance(data, Labelled):
+            return data
         if isinstance(data, LabelledCounts) and data.labels:
             return Labelled(np.asarray(data), (data.labels,))
         if isinstance(data, Mapping):

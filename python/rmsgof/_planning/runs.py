@@ -1,0 +1,76 @@
+"""What the simulations of a plan share: their options, seeds, progress bar and cost."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+import numpy as np
+
+from rmsgof._arguments import real_number, whole_number
+from rmsgof._extras import import_extra
+from rmsgof._methods.workers import Workers
+from rmsgof._warnings import warn
+from rmsgof.models._family import Fit
+from rmsgof.statistics._callback import Callback
+from rmsgof.statistics._statistic import Statistic
+
+Key: TypeAlias = tuple[int, int]
+
+#: A plan keeps a value for every simulated table.
+MOST_TABLES = 50_000_000
+# About a minute of one core, in cells drawn, fitted and scored; and what Python code adds.
+_CELLS_PER_MINUTE, _CALLBACK_COST = 1e10, 20
+
+
+def subkey(key: Key, *path: float) -> Key:
+    """The key of one part of a run. Parts are named, so none depends on which others there are."""
+    names = np.array(path, dtype=np.float64).view(np.uint64).tolist()
+    words = np.array([*key, len(names), *names], dtype="<u8").view("<u4")
+    low, high = np.random.SeedSequence(words.tolist()).generate_state(2, np.uint64).tolist()
+    return low, high
+
+
+def probability(name: str, value: object) -> float:
+    """Return `value`, which must lie strictly between 0 and 1."""
+    number = real_number(name, value)
+    if not 0 < number < 1:
+        raise ValueError(f"{name} must lie strictly between 0 and 1, not {number:g}")
+    return number
+
+
+def table_count(name: str, value: object, default: int) -> int:
+    return default if value is None else whole_number(name, value, 1, MOST_TABLES)
+
+
+def rejecting_ranks(alpha: float, replicates: int) -> int:
+    """The test rejects if fewer replicates than this reach the data: (b + 1)/(n + 1) <= alpha."""
+    return min(math.floor(alpha * (replicates + 1) * (1 + 1e-12)), replicates)
+
+
+def warn_if_long(fit: Fit, statistic: Statistic, tables: float, remedy: str) -> None:
+    """Warn before simulating so many tables that it will take minutes."""
+    in_python = fit.family.is_callback or isinstance(statistic, Callback)
+    cells = min(fit.family.bins, np.inf if fit.family.estimates else 4 * float(fit.totals[0]))
+    minutes = tables * (cells + 8) * (_CALLBACK_COST if in_python else 1) / _CELLS_PER_MINUTE
+    if minutes > 1.5:
+        warn(
+            f"this simulates about {tables:.1e} tables, which may take {minutes:,.0f} minutes on "
+            f"one core; {remedy}, or watch it with progress=True"
+        )
+
+
+@contextmanager
+def one_bar(
+    workers: Workers, total: int | None, unit: str
+) -> Iterator[tuple[Workers, Callable[[int], object]]]:
+    """Show one bar for a run of many simulations. Yields workers that show none, and its update.
+
+    A run of one step is left to show the bars of its own simulations.
+    """
+    if not workers.progress or total == 1:
+        yield workers, lambda done: None
+        return
+    tqdm = import_extra("tqdm.auto", "progress", "progress=True").tqdm
+    with tqdm(total=total, desc="rmsgof", unit=unit) as bar:
+        yield workers._replace(progress=False), bar.update
