@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rmsgof._distributions import weighted_chi2_sf as weighted_chi2_sf
     from rmsgof._gof import compare as compare
     from rmsgof._gof import gof_test as gof_test
-    from rmsgof._input.labels import LabelledCounts as LabelledCounts
+    from rmsgof._input.labelled_counts import LabelledCounts as LabelledCounts
     from rmsgof._input.tally import tally as tally
     from rmsgof._planning.calibration import calibration as calibration
     from rmsgof._planning.power import power as power
@@ -39,7 +39,7 @@ _HOMES = {
     "show_config": "_config",
     "compare": "_gof",
     "gof_test": "_gof",
-    "LabelledCounts": "_input.labels",
+    "LabelledCounts": "_input.labelled_counts",
     "tally": "_input.tally",
     "calibration": "_planning.calibration",
     "power": "_planning.power",

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsgof._arguments import Floats
+from rmsgof._input.containers import separate
 from rmsgof._input.counts import Observed, check_counts
-from rmsgof._input.labels import Labelled, align, positions_in, separate
+from rmsgof._input.labels import Labelled, Labels, align, positions_in, warn_of_accidental_order
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
 from rmsgof._warnings import warn
 from rmsgof.models._family import Fit, pad
-from rmsgof.models._model import Model, warn_of_accidental_order
+from rmsgof.models._model import Model
 from rmsgof.models._specified import (
     Given,
     as_model,
@@ -79,7 +80,7 @@ def _fit_array(observed: object, model: Labelled, sampling: str, label_free: boo
         data, weights, sums, values = _match_labels(data, model, weights, sums)
         check_bin_count("model", weights.shape[-1], data.values.shape[-1])
     if weights.ndim > 1 and data.values.ndim:
-        data = _broadcast(data, weights.shape)
+        data = _broadcast(data, weights.shape, model.labels)
         weights, values = (
             np.broadcast_to(x, data.values.shape[:-1] + x.shape[-1:]) for x in (weights, values)
         )
@@ -97,28 +98,26 @@ def _fit_array(observed: object, model: Labelled, sampling: str, label_free: boo
 def _match_labels(
     data: Labelled, model: Labelled, weights: Floats, sums: Floats
 ) -> tuple[Labelled, Floats, Floats, Floats]:
+    """Put the counts' bins in the model's order, and the model's rows in the counts' order."""
     values = model.values
-    own, wanted = data.labels[-1], model.labels[-1]
-    # A pandas object with the default index has the labels 0, 1, ..., if the other side has any.
-    if own is None and data.from_pandas and wanted is not None and _are_integers(wanted):
-        own = tuple(range(data.values.shape[-1]))
-    if wanted is None and model.from_pandas and own is not None and _are_integers(own):
-        wanted = tuple(range(weights.shape[-1]))
+    own, wanted = data.labels_against(model.labels[-1]), model.labels_against(data.labels[-1])
     if wanted is None:
         if data.accidental_order and np.ptp(weights, axis=-1).any():
             warn_of_accidental_order(data)
     elif own is not None:
-        data = align(data._replace(labels=(*data.labels[:-1], own)), wanted)
+        data = align(data.relabel(own), wanted)
     elif len(wanted) == data.values.shape[-1]:
-        data = data._replace(labels=(*data.labels[:-1], wanted))
-    if data.values.ndim == weights.ndim == 2 and None not in (data.labels[0], model.labels[0]):
-        order = positions_in("model", model.labels[0] or (), data.labels[0] or ())
-        weights, sums, values = weights[order], sums[order], values[order]
+        data = data.relabel(wanted)
+    for axis in range(-2, -1 - min(data.values.ndim, weights.ndim), -1):
+        own = data.labels_against(model.labels[axis], axis)
+        wanted = model.labels_against(data.labels[axis], axis)
+        # One row with no label of its own serves every test.
+        shared = model.labels[axis] is None and weights.shape[axis] == 1
+        if own is not None and wanted is not None and not shared:
+            order = positions_in("model", wanted, own)
+            weights, values = weights.take(order, axis), values.take(order, axis)
+            sums = sums.take(order, axis + 1)
     return data, weights, sums, values
-
-
-def _are_integers(labels: tuple[object, ...]) -> bool:
-    return all(isinstance(label, int | np.integer) for label in labels)
 
 
 def _pad_counts(data: Labelled, bins: int) -> Labelled:
@@ -127,10 +126,13 @@ def _pad_counts(data: Labelled, bins: int) -> Labelled:
         return data
     values = np.pad(data.values, [(0, 0)] * (data.values.ndim - 1) + [(0, extra)])
     labels = data.labels[-1] and data.labels[-1] + (None,) * extra
-    return data._replace(values=values, labels=(*data.labels[:-1], labels))
+    return data._replace(values=values).relabel(labels)
 
 
-def _broadcast(data: Labelled, model_shape: tuple[int, ...]) -> Labelled:
+def _broadcast(
+    data: Labelled, model_shape: tuple[int, ...], model_labels: tuple[Labels | None, ...]
+) -> Labelled:
+    """Repeat the counts for each row of the model. Axes that they lack take its labels."""
     own = data.values.shape
     try:
         shape = np.broadcast_shapes(own, model_shape)
@@ -141,7 +143,7 @@ def _broadcast(data: Labelled, model_shape: tuple[int, ...]) -> Labelled:
     kept = (
         x if n == m else None for x, n, m in zip(data.labels, own, shape[-len(own) :], strict=True)
     )
-    labels = (None,) * (len(shape) - len(own)) + tuple(kept)
+    labels = model_labels[: len(shape) - len(own)] + tuple(kept)
     return data._replace(values=np.broadcast_to(data.values, shape), labels=labels)
 
 

@@ -19,6 +19,8 @@ class Layout(NamedTuple):
     #: One entry per axis, batch axes first.
     labels: tuple[Labels | None, ...]
     from_pandas: bool = False
+    #: From pandas: for each of the last axes, the names of its index's levels.
+    names: tuple[Labels, ...] = ()
 
     @property
     def bins(self) -> int:
@@ -56,7 +58,9 @@ def check_counts(data: Labelled, axes: int, *, allow_empty: bool = False) -> Obs
     if values.ndim < axes:
         wanted = "a list of counts, one per bin" if axes == 1 else "a two-way table for this model"
         raise ValueError(f"observed must be {wanted}, but its shape is {values.shape}")
-    layout = Layout(values.shape[:-axes], values.shape[-axes:], data.labels, data.from_pandas)
+    layout = Layout(
+        values.shape[:-axes], values.shape[-axes:], data.labels, data.from_pandas, data.names
+    )
     bins = layout.bins
     if bins == 0:
         raise ValueError("observed is empty: it needs at least one bin")

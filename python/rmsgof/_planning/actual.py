@@ -3,7 +3,8 @@
 import numpy as np
 
 from rmsgof._arguments import Floats
-from rmsgof._input.labels import Labelled, separate
+from rmsgof._input.containers import separate
+from rmsgof._input.labels import Labelled
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
 from rmsgof._warnings import warn
 from rmsgof.models import Binomial, ExponentialFamily

@@ -40,6 +40,7 @@ def report(
         "_table_axes": len(layout.table_shape),
         "_labels": layout.labels,
         "_from_pandas": layout.from_pandas,
+        "_names": layout.names,
         "_genotypes": isinstance(fit.family, Genotypes),
         "_order": order,
         "_beyond": fit.expected[:, bins:] if fit.expected.shape[1] > bins else None,

@@ -59,6 +59,7 @@ class GofResult(Printed):
     #: One entry per axis of the counts.
     _labels: tuple[Labels | None, ...]
     _from_pandas: bool
+    _names: tuple[Labels, ...]
     _genotypes: bool
     #: By row, the bins in the order that the model sorted them into; None if it did not sort.
     _order: Integers | None
@@ -141,7 +142,7 @@ class GofResult(Printed):
     @property
     def _layout(self) -> Layout:
         shape, axes = self._observed.shape, self._table_axes
-        return Layout(shape[:-axes], shape[-axes:], self._labels, self._from_pandas)
+        return Layout(shape[:-axes], shape[-axes:], self._labels, self._from_pandas, self._names)
 
     def _residuals(self) -> Floats:
         gap = self._observed - self._expected
@@ -153,7 +154,13 @@ class GofResult(Printed):
             return values
         import pandas
 
-        axes = [None if labels is None else pandas.Index(list(labels)) for labels in self._labels]
+        axes = [
+            pandas.RangeIndex(size) if labels is None else pandas.Index(list(labels))
+            for labels, size in zip(self._labels, values.shape, strict=True)
+        ]
+        for axis, names in zip(axes[::-1], self._names[::-1], strict=False):
+            if axis.nlevels == len(names):
+                axis.names = names
         return (pandas.Series if values.ndim == 1 else pandas.DataFrame)(values.copy(), *axes)
 
     def pvalue_interval(self, confidence_level: float = 0.95) -> tuple[Any, Any]:

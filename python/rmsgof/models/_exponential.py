@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rmsgof._arguments import Floats, float_array, numeric_array, real_number
 from rmsgof._core import models as core
-from rmsgof._input.labels import Labelled, align_by_value
+from rmsgof._input.labels import Labelled, align_by_rank
 from rmsgof._input.weights import check_weights
 from rmsgof.models._family import Family, Fit
 from rmsgof.models._model import Model
@@ -74,9 +74,7 @@ class Zipf(Model):
         )
 
     def _align(self, data: Labelled) -> Labelled:
-        labels = data.labels[-1]
-        aligned = data if labels is None or 0 in labels else align_by_value(data, 1)
-        return super()._align(aligned)
+        return align_by_rank(data)
 
     def _family(self, counts: Floats, shape: tuple[int, ...], first: int) -> Family:
         feature = -np.log(np.arange(first + 1.0, first + 1.0 + counts.shape[1]))

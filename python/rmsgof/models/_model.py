@@ -3,9 +3,8 @@
 from typing import ClassVar
 
 from rmsgof._arguments import Floats
-from rmsgof._input.labels import Labelled
+from rmsgof._input.labels import Labelled, warn_of_accidental_order
 from rmsgof._stored import Specification
-from rmsgof._warnings import warn
 from rmsgof.models._family import Family
 
 
@@ -29,20 +28,3 @@ class Model(Specification):
         the others given that a draw is among them.
         """
         raise NotImplementedError
-
-
-def warn_of_accidental_order(data: Labelled) -> None:
-    """Warn if bins are about to be matched by position although counting chose their order."""
-    labels = data.labels[-1]
-    if not data.accidental_order or labels is None:
-        return
-    try:
-        if list(labels) == sorted(labels):  # type: ignore[type-var]
-            return
-    except TypeError:
-        pass
-    warn(
-        "observed has labels but the model has none, so bins were matched by position, in the "
-        "order that counting happened to give; label the model with a dict, order the counts with "
-        "tally(samples, categories), or use Ranked if the order is unknown"
-    )

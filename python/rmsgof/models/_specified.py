@@ -6,11 +6,12 @@ import numpy as np
 
 from rmsgof._arguments import Floats
 from rmsgof._core import models as core
-from rmsgof._input.labels import Labelled, align, align_by_value, separate
+from rmsgof._input.containers import separate
+from rmsgof._input.labels import Labelled, align, align_by_value, warn_of_accidental_order
 from rmsgof._input.weights import check_weights
 from rmsgof._warnings import warn
 from rmsgof.models._family import Family, Fit
-from rmsgof.models._model import Model, warn_of_accidental_order
+from rmsgof.models._model import Model
 
 #: An open tail is followed until fewer draws than this are expected beyond it.
 NEGLIGIBLE_DRAWS = 1e-12

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats, Integers, flag, one_of
 from rmsgof._core import models as core
+from rmsgof._input.genotypes import align_genotypes
 from rmsgof._input.labels import Labelled, align
 from rmsgof.models._family import Family, Fit
 from rmsgof.models._model import Model
@@ -163,6 +164,7 @@ class HardyWeinberg(Model):
     The bins are the lower triangle of the genotype table, row by row: ``[AA, Aa, aa]`` for two
     alleles, ``[AA, AB, BB, AC, BC, CC]`` for three. The allele frequencies f are estimated. With
     ``conditional=True`` replicates keep the allele counts, as in the classical exact test.
+    Counts labelled as in ``"Aa"``, ``"A/a"`` or ``("A", "a")`` may come in any order.
 
     Examples
     --------
@@ -177,6 +179,9 @@ class HardyWeinberg(Model):
 
     def __init__(self, conditional: bool = False) -> None:
         self._set(conditional=flag("conditional", conditional))
+
+    def _align(self, data: Labelled) -> Labelled:
+        return align_genotypes(data)
 
     def _family(self, counts: Floats, shape: tuple[int, ...], first: int) -> Family:
         bins = counts.shape[1]

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from rmsgof._arguments import Floats
 from rmsgof._core import statistics as core
+from rmsgof._input.containers import separate
 from rmsgof._input.counts import Layout
-from rmsgof._input.labels import Labels, positions_in, separate
+from rmsgof._input.labels import Labels, positions_in
 from rmsgof._input.weights import check_weights
 from rmsgof.models._family import Fit
 from rmsgof.statistics._statistic import Statistic
