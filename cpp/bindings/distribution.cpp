@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 #include "bindings.hpp"
@@ -64,11 +65,11 @@ py::tuple log_tails(Work work) {
   return py::make_tuple(values, std::ranges::count(tails, false, &LogValue::accurate));
 }
 
-// An array that may be None.
+// An array that may be None. Unlike pybind11's caster, this costs nothing if no copy is needed.
 struct Optional {
-  explicit Optional(const py::object& source) : owner(source) {
+  explicit Optional(py::handle source) {
     if (source.is_none()) return;
-    const auto array = source.cast<Array>();
+    const auto array = Array::check_(source) ? py::reinterpret_borrow<Array>(source) : source.cast<Array>();
     owner = array;
     values = view(array);
   }
@@ -77,36 +78,72 @@ struct Optional {
   std::span<const double> values;
 };
 
+// Laws travel in capsules: an instance of a bound class takes as long to create as a tail to find.
+constexpr char kLawName[] = "rmsgof.Law";
+
+py::capsule enclose(std::unique_ptr<Law> law) {
+  py::capsule capsule(law.get(), kLawName, [](PyObject* object) {
+    delete static_cast<Law*>(PyCapsule_GetPointer(object, kLawName));
+  });
+  law.release();
+  return capsule;
+}
+
+template <class Kind = Law>
+const Kind& law_in(py::handle capsule) {
+  const auto* const law = static_cast<Law*>(PyCapsule_GetPointer(capsule.ptr(), kLawName));
+  if (!law) throw py::error_already_set();
+  return dynamic_cast<const Kind&>(*law);
+}
+
 void bind_laws(py::module_& module) {
-  py::class_<Law>(module, "Law")
-      .def("at",
-           [](const Law& law, int function, bool absolute, double x) {
-             return without_gil([&] { return evaluate(law, Function{function}, absolute, x); });
-           })
-      .def("at_each", evaluate_all)
-      .def("mean", [](const Law& law) { return without_gil([&] { return law.mean(); }); })
-      .def("variance", [](const Law& law) { return without_gil([&] { return law.variance(); }); });
-
-  py::class_<WeightedChi2, Law>(module, "WeightedChi2")
-      .def(py::init(
-          [](const Array& weights, const py::object& df, const py::object& nc, int contour) {
-            return WeightedChi2(view(weights), Optional(df).values, Optional(nc).values,
-                                Contour{contour});
-          }));
-
-  py::class_<LimitLaw, Law>(module, "LimitLaw")
-      .def(py::init([](const Array& expected, const py::object& scores, const py::object& weights) {
-        const Optional score(scores), weight(weights);
-        return without_gil([&] { return LimitLaw({view(expected), score.values, weight.values}); });
-      }))
-      .def("weights",
-           [](const LimitLaw& law) { return to_array(without_gil([&] { return law.weights(); })); })
-      .def("from_normals", [](const LimitLaw& law, const Array& normals) {
-        return to_array(without_gil([&] { return law.from_normals(view(normals)); }));
-      });
+  module.def("weighted_chi2", [](py::handle weights, py::handle df, py::handle nc, int contour) {
+    return enclose(std::make_unique<WeightedChi2>(Optional(weights).values, Optional(df).values,
+                                                  Optional(nc).values, Contour{contour}));
+  });
+  // None unless `weights` is a vector of moderate, positive doubles, which the law keeps exactly.
+  module.def("positive_weighted_chi2", [](py::handle weights) -> py::object {
+    if (!Array::check_(weights)) return py::none();
+    const auto array = py::reinterpret_borrow<Array>(weights);
+    unsigned moderate = array.ndim() == 1 && array.size() > 0;
+    for (const double weight : view(array)) moderate &= (weight > 1e-150) & (weight < 1e150);
+    if (!moderate) return py::none();
+    return enclose(std::make_unique<WeightedChi2>(view(array)));
+  });
+  module.def("term_weights", [](py::handle capsule) {
+    const std::vector<Chi2Term> terms = law_in<WeightedChi2>(capsule).terms();
+    Array weights(static_cast<py::ssize_t>(terms.size()));
+    std::ranges::transform(terms, weights.mutable_data(), &Chi2Term::weight);
+    return weights;
+  });
+  module.def("limit_law", [](const Array& expected, py::handle scores, py::handle weights) {
+    const Optional score(scores), weight(weights);
+    const LimitProblem problem{view(expected), score.values, weight.values};
+    return enclose(without_gil([&] { return std::make_unique<LimitLaw>(problem); }));
+  });
+  module.def("evaluate", [](py::handle capsule, int function, bool absolute, double x) {
+    const Law& law = law_in(capsule);
+    return without_gil([&] { return evaluate(law, Function{function}, absolute, x); });
+  });
+  module.def("evaluate_all", [](py::handle capsule, int function, bool absolute, const Array& x) {
+    return evaluate_all(law_in(capsule), function, absolute, x);
+  });
+  module.def("mean", [](py::handle capsule) {
+    return without_gil([&law = law_in(capsule)] { return law.mean(); });
+  });
+  module.def("variance", [](py::handle capsule) {
+    return without_gil([&law = law_in(capsule)] { return law.variance(); });
+  });
+  module.def("limit_weights", [](py::handle capsule) {
+    return to_array(without_gil([&law = law_in<LimitLaw>(capsule)] { return law.weights(); }));
+  });
+  module.def("from_normals", [](py::handle capsule, const Array& normals) {
+    const LimitLaw& law = law_in<LimitLaw>(capsule);
+    return to_array(without_gil([&] { return law.from_normals(view(normals)); }));
+  });
 
   py::class_<ShiftedLimitLaw>(module, "ShiftedLimitLaw")
-      .def(py::init([](const Array& expected, const py::object& scores, const py::object& weights,
+      .def(py::init([](const Array& expected, py::handle scores, py::handle weights,
                        const Array& shift, bool constrain_total) {
         const Optional score(scores), weight(weights);
         return without_gil([&] {
@@ -136,8 +173,8 @@ void bind_batches(py::module_& module) {
                                        unsigned threads) {
     return log_tails([&] { return weighted_chi2_logsf(view(x), view(weights), terms, threads); });
   });
-  module.def("limit_logsf", [](const Array& x, const Array& expected, const py::object& scores,
-                               const py::object& weights, bool constrain_total, std::size_t bins,
+  module.def("limit_logsf", [](const Array& x, const Array& expected, py::handle scores,
+                               py::handle weights, bool constrain_total, std::size_t bins,
                                std::size_t parameters, unsigned threads) {
     const Optional score(scores), weight(weights);
     const LimitProblem problems{view(expected), score.values, weight.values, constrain_total};
@@ -151,7 +188,7 @@ void bind_batches(py::module_& module) {
   module.def("hardy_weinberg_logsf", [](const Array& x, const Array& alleles, unsigned threads) {
     return log_tails([&] { return hardy_weinberg_logsf(view(x), view(alleles), threads); });
   });
-  module.def("symmetry_logsf", [](const Array& x, const Array& tables, const py::object& weights,
+  module.def("symmetry_logsf", [](const Array& x, const Array& tables, py::handle weights,
                                   unsigned threads) {
     const Optional weight(weights);
     return log_tails([&] { return symmetry_logsf(view(x), view(tables), weight.values, threads); });

@@ -45,6 +45,7 @@ class WeightedChi2 final : public Law {
   friend class TermCumulants;
 
   WeightedChi2(const std::vector<Chi2Term>& terms, Contour contour);
+  bool assign_positive(std::span<const double> weights);
   template <class TermAt>
   void assign(std::size_t count, TermAt term_at);
   Tails relative_tails(double x) const override;

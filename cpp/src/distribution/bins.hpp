@@ -10,14 +10,21 @@ namespace rmsgof {
 /// Sums of the rates and of their squares, the positive and the negative ones apart.
 struct RateSums {
   double positive, negative, positive_squares, negative_squares;
-  double largest;      // in magnitude
   std::size_t passed;  // variances with 1 - point a < 0
+};
+
+/// The sum of the rates, and their largest magnitude.
+struct RateRange {
+  double sum, largest;
 };
 
 struct BinKernels {
   /// gains = 1 / (1 - point a), and rates = width a gains.
-  RateSums (*tilt)(const double* variances, std::size_t size, double point, double width,
-                   double* gains, double* rates);
+  RateRange (*rates)(const double* variances, std::size_t size, double point, double width,
+                     double* gains, double* rates);
+  /// The same with width = point.
+  RateSums (*rate_sums)(const double* variances, std::size_t size, double point, double* gains,
+                        double* rates);
   /// The sum of log |1 - point a|. `reach` bounds |point a|.
   double (*sum_logs)(const double* variances, std::size_t size, double point, double reach);
   /// out = x y.

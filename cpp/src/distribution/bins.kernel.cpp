@@ -4,46 +4,65 @@
 namespace rmsgof {
 namespace {
 
-RateSums tilt(const double* variances, std::size_t size, double point, double width, double* gains,
-              double* rates) {
-  OrderedSum positive, negative, positive_squares, negative_squares;
-  Doubles largest{};
-  Bits passed{};
+// Calls visit(part, gain, rate) on each vector, after storing both.
+template <class Visit>
+[[gnu::always_inline]] inline void tilt(const double* variances, std::size_t size, double point, double width,
+                                        double* gains, double* rates, Visit visit) {
   for_each_vector(size, [&](std::size_t part, std::size_t i, std::size_t count) {
     const Doubles variance = load_first(variances + i, count);
-    const Doubles gain = 1.0 / (1.0 - point * variance), rate = width * (variance * gain);
+    const Doubles gain = point == 0 ? splat(1.0) : 1.0 / (1.0 - point * variance);
+    const Doubles rate = width * (variance * gain);
     store_first(gains + i, count, gain);
     store_first(rates + i, count, rate);
-    const Doubles up = rate > 0.0 ? rate : Doubles{}, down = rate < 0.0 ? rate : Doubles{};
+    visit(part, gain, rate);
+  });
+}
+
+RateRange rate_range(const double* variances, std::size_t size, double point, double width,
+                     double* gains, double* rates) {
+  OrderedSum sum;
+  Doubles largest{};
+  tilt(variances, size, point, width, gains, rates, [&](std::size_t part, Doubles, Doubles rate) {
+    sum.part[part] += rate;
+    largest = max(abs(rate), largest);
+  });
+  return {sum.total(), largest_lane(largest)};
+}
+
+RateSums rate_sums(const double* variances, std::size_t size, double point, double* gains,
+                   double* rates) {
+  OrderedSum positive, negative, positive_squares, negative_squares;
+  Bits passed{};
+  tilt(variances, size, point, point, gains, rates, [&](std::size_t part, Doubles gain, Doubles rate) {
+    const Doubles up = max(rate, Doubles{}), down = rate - up;
     positive.part[part] += up;
     negative.part[part] += down;
     positive_squares.part[part] += up * up;
     negative_squares.part[part] += down * down;
-    largest = abs(rate) > largest ? abs(rate) : largest;
     passed += bits_of(gain) >> 63;
   });
-  RateSums sums{
-      positive.total(), negative.total(), positive_squares.total(), negative_squares.total(), 0, 0};
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    if (largest[lane] > sums.largest) sums.largest = largest[lane];
-    sums.passed += passed[lane];
-  }
+  RateSums sums{positive.total(), negative.total(), positive_squares.total(),
+                negative_squares.total(), 0};
+  for (std::size_t lane = 0; lane < kLanes; ++lane) sums.passed += passed[lane];
   return sums;
 }
 
 double sum_logs(const double* variances, std::size_t size, double point, double reach) {
   OrderedSum sum;
-  // Factors near 1 are multiplied first, as excesses over 1, and share one logarithm.
-  const std::size_t run = OrderedSum::kWidth * (reach < 0.01 ? 64 : reach < 0.08 ? 8 : 1);
+  // As many factors as cannot leave the range share one logarithm.
+  const std::size_t run = OrderedSum::kWidth * (reach < 0.9 ? 64 : reach < 1e15 ? 16 : 1);
   for (std::size_t start = 0; start < size; start += run) {
-    OrderedSum excess;
+    // The product's excess over 1 keeps what tiny factors add, and the product itself does not.
+    OrderedSum product, excess;
+    for (Doubles& part : product.part) part = splat(1.0);
     for_each_vector(size - start < run ? size - start : run,
                     [&](std::size_t part, std::size_t i, std::size_t count) {
-                      const Doubles factor = -point * load_first(variances + start + i, count);
-                      excess.part[part] += factor + factor * excess.part[part];
+                      const Doubles change = point * load_first(variances + start + i, count) * product.part[part];
+ excess.part[part] -= change; product.part[part] -= change;
                     });
     for (std::size_t part = 0; part < OrderedSum::kParts; ++part) {
-      sum.part[part] += log_with_excess(abs(1.0 + excess.part[part]), excess.part[part]);
+      const Doubles small = excess.part[part];
+      sum.part[part] += log_with_excess(abs(small) < 0.5 ? 1.0 + small : abs(product.part[part]), small);
     }
   }
   return sum.total();
@@ -84,6 +103,6 @@ void power_sums(const double* first, const double* second, const double* rates, 
 
 }  // namespace
 
-const BinKernels RMSGOF_LEVEL::bin_kernels{tilt, sum_logs, multiply, power_sums};
+const BinKernels RMSGOF_LEVEL::bin_kernels{rate_range, rate_sums, sum_logs, multiply, power_sums};
 
 }  // namespace rmsgof

@@ -22,6 +22,20 @@ inline Complexes operator*(Complexes a, Complexes b) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
+inline Doubles max(Doubles a, Doubles b) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_max_pd(0xFF, a, b);
+#else
+  return a > b ? a : b;
+#endif
+}
+
+inline double largest_lane(Doubles x) {
+  double largest = x[0];
+  for (std::size_t lane = 1; lane < kLanes; ++lane) largest = x[lane] > largest ? x[lane] : largest;
+  return largest;
+}
+
 inline Doubles norm(Complexes z) { return z.re * z.re + z.im * z.im; }
 inline Doubles nearest_integer(Doubles x) { return (x + kRounder) - kRounder; }
 

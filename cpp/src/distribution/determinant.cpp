@@ -4,31 +4,27 @@
 #include <complex>
 #include <numbers>
 
-#include "distribution/bins.hpp"
-
 namespace rmsgof {
 namespace {
 
 using Layout = ConstrainedForm::Layout;
 
-// A bin is folded if |rate z| stays below this on the contour.
-constexpr double kFoldable = 0.25;
-constexpr std::size_t kMaxTerms = 36;
-constexpr std::size_t kLeastBinsToFold = 2 * kBlock;
-// Bounds the error that cutting off a series leaves in K.
-constexpr double kSeriesError = 2e-14;
-
-// The terms to keep, in fours, of a series whose j-th term is at most size ratio^j.
-std::size_t terms_needed(double ratio, double size) {
-  const double stride = ratio * ratio * ratio * ratio;
-  std::size_t terms = 4;
-  for (double rest = size * stride; rest > kSeriesError && terms < kMaxTerms; rest *= stride) {
-    terms += 4;
-  }
-  return terms;
-}
+// How many widths the contour is likely to span, given the largest rate per width. A nearly
+// Gaussian integrand dies out much sooner than one with a dominant weight.
+double likely_span(double largest_rate) { return std::abs(largest_rate) < 0.05 ? 32 : 300; }
 
 }  // namespace
+
+Determinant::Determinant(const ConstrainedForm& form) : form_(form) {
+  if (!Expansion::worthwhile(form) || !(form.squares > 0)) return;
+  const double width = 1 / std::sqrt(2 * form.squares);
+  central_ = std::make_unique<Expansion>(form, 0, width * likely_span(2 * width * form.largest));
+}
+
+void Determinant::use(const Expansion* expansion, double c) {
+  in_use_ = expansion;
+  if (expansion) series_ = expansion->about(c);
+}
 
 Outline Determinant::outline(double x) {
   // The moments at s = 0 cancel away when a constraint pins a dominant bin. A tilt this slight
@@ -47,27 +43,14 @@ Reach Determinant::reach(int side) const {
   return {side > 0 ? std::min(limit, 0.5 / form_.largest) : limit, limit};
 }
 
-const double* Determinant::column(std::size_t index) const {
-  return index < form_.constraints ? form_.data + index * form_.variances.size() : form_.shift;
-}
-
-// Calls add(entry, sums) for each entry of G, with the block's power sums for that entry.
-template <class Add>
-void Determinant::gram_series(std::size_t start, std::size_t count, const double* gains,
-                              const double* rates, std::size_t terms, Add add) const {
-  const BinKernels& kernels = bin_kernels();
-  alignas(64) double weighted[kBlock], scratch[kBlock], sums[kMaxTerms];
-  if (form_.layout == Layout::total) {
-    kernels.power_sums(gains, form_.data + start, rates, count, terms, scratch, sums);
-    return add(0, sums);
-  }
-  for (std::size_t a = 0, entry = 0; a < gram_size(); ++a) {
-    kernels.multiply(weighted, gains, column(a) + start, count);
-    for (std::size_t b = 0; b <= a; ++b) {
-      kernels.power_sums(weighted, column(b) + start, rates, count, terms, scratch, sums);
-      add(entry++, sums);
-    }
-    if (a % 16 == 15) checkpoint();
+void Determinant::add_series_slope(double c, Slope& slope) {
+  const double unit = c / in_use_->radius();
+  const double first = unit * series_.cumulant()[1];
+  (first > 0 ? slope.rise : slope.fall) += std::abs(first);
+  (first > 0 ? slope.rise_rate : slope.fall_rate) += 2 * unit * unit * series_.cumulant()[2];
+  for (std::size_t entry = 0; entry < jets_.size(); ++entry) {
+    const double* const series = series_.gram(entry);
+    jets_[entry] = {series[0], unit * series[1], unit * unit * series[2]};
   }
 }
 
@@ -78,7 +61,7 @@ void Determinant::add_jets(std::size_t start, std::size_t count, const double* g
     jets_[entry].first += sums[1];
     jets_[entry].second += sums[2];
   };
-  if (form_.layout != Layout::genotypes) return gram_series(start, count, gains, rates, 3, add);
+  if (form_.layout != Layout::genotypes) return unfolded().gram_series(start, count, gains, rates, 3, add);
   std::size_t a = 0;
   for (std::size_t k = 0, bin = start; k < count; ++k, ++bin) {
     while (triangle(a + 1) <= bin) ++a;
@@ -91,7 +74,7 @@ void Determinant::add_jets(std::size_t start, std::size_t count, const double* g
 }
 
 void Determinant::factor_jets() {
-  for (std::size_t row = 0; row < gram_size(); ++row) {
+  for (std::size_t row = 0; row < form_.gram_size(); ++row) {
     Jet* const entries = &jets_[triangle(row)];
     // The row holds L D until its diagonal is reached, and L afterwards.
     for (std::size_t j = 0; j <= row; ++j) {
@@ -120,26 +103,31 @@ void Determinant::factor_jets() {
 
 Slope Determinant::slope(double c) {
   sloped_at_ = c;
-  jets_.assign(triangle(gram_size()), Jet{});
+  use(central_ && central_->covers(c, 0) ? central_.get() : nullptr, c);
+  jets_.assign(triangle(form_.gram_size()), Jet{});
   passed_ = 0;
   Slope slope;
-  for_each_block(form_.variances.size(), [&](std::size_t start, std::size_t count) {
+  if (in_use_) add_series_slope(c, slope);
+  const std::span<const double> variances = unfolded().variances;
+  for_each_block(variances.size(), [&](std::size_t start, std::size_t count) {
     alignas(64) double gains[kBlock], rates[kBlock];
-    const RateSums sums =
-        bin_kernels().tilt(&form_.variances[start], count, 2 * c, 2 * c, gains, rates);
+    const RateSums sums = bin_kernels().rate_sums(&variances[start], count, 2 * c, gains, rates);
     slope.rise += sums.positive / 2;
     slope.fall -= sums.negative / 2;
     slope.rise_rate += sums.positive_squares / 2;
     slope.fall_rate += sums.negative_squares / 2;
     passed_ += sums.passed;
-    add_jets(start, count, gains, rates);
+    if (!jets_.empty()) add_jets(start, count, gains, rates);
   });
-  if (jets_.empty()) {
-    slope.inside = passed_ == 0 && std::isfinite(slope.rise);
-    return slope;
-  }
+  slope.inside = passed_ == 0 && std::isfinite(slope.rise);
+  if (jets_.empty()) return slope;
   factor_jets();
-  double first = slope.rise - slope.fall, second = slope.rise_rate + slope.fall_rate;
+  return constrain(c, slope);
+}
+
+// Adds the derivatives of G's pivots to those of the factors.
+Slope Determinant::constrain(double c, const Slope& free) const {
+  double first = free.rise - free.fall, second = free.rise_rate + free.fall_rate;
   double gross = second;
   std::size_t negative_pivots = 0;
   for (std::size_t row = 0; row < form_.constraints; ++row) {
@@ -156,26 +144,23 @@ Slope Determinant::slope(double c) {
     first += unit * (form_.shift_squares + 2 * c * (2 * pivot.value + pivot.first));
     second += unit * (4 * c * (pivot.value + 2 * pivot.first + pivot.second));
   }
-  slope = {};
+  Slope slope;
   (c > 0 ? slope.rise : slope.fall) = std::abs(first);
   (c > 0 ? slope.rise_rate : slope.fall_rate) = std::max(second, 0.0);
   slope.inside = negative_pivots == passed_ || !std::isfinite(gross);
-  slope.reliable = c < 0 || gross < 300 * (second + 1);
+  slope.reliable = c < 0 || gross < 1e4 * (second + 1);
   return slope;
 }
 
 double Determinant::tilt(double c, double width, double x) {
-  if (gram_size() > 0 && c != sloped_at_) slope(c);
-  c_ = c, width_ = width, x_ = x, radius_ = 0;
+  if (c != sloped_at_ && (form_.gram_size() > 0 || central_)) slope(c);
+  sloped_at_ = 0;
+  c_ = c, width_ = width, x_ = x, prepared_ = false;
   CompensatedSum log_det;
-  for_each_block(form_.variances.size(), [&](std::size_t start, std::size_t count) {
-    const double* const block = &form_.variances[start];
-    double largest = form_.largest;
-    if (count == kBlock && std::abs(2 * c * largest) >= 0.01) {
-      const Summary summary = vector_kernels().summarize(block, count);
-      largest = std::max(summary.greatest, -summary.least);
-    }
-    log_det.add(bin_kernels().sum_logs(block, count, 2 * c, std::abs(2 * c * largest)));
+  if (in_use_) log_det.add(-2 * series_.cumulant()[0]);
+  const std::span<const double> variances = unfolded().variances;
+  for_each_block(variances.size(), [&](std::size_t start, std::size_t count) {
+    log_det.add(bin_kernels().sum_logs(&variances[start], count, 2 * c, std::abs(2 * c * form_.largest)));
   });
   for (std::size_t row = 0; row < form_.constraints; ++row) {
     log_det.add(std::log(std::abs(jets_[triangle(row) + row].value)));
@@ -186,83 +171,44 @@ double Determinant::tilt(double c, double width, double x) {
   return level + form_.shift_multiple * c * (form_.shift_squares + 2 * c * jets_.back().value);
 }
 
-void Determinant::keep(std::size_t bin, double gain, double rate) {
-  rates_.push_back(rate);
-  if (gram_size() == 0) return;
-  masses_.push_back(form_.layout == Layout::dense ? gain : gain * form_.data[bin]);
-  if (form_.layout == Layout::total) rows_.push_back(1);
-  if (form_.layout != Layout::dense) return;
-  for (std::size_t j = 0; j < gram_size(); ++j) rows_.push_back(column(j)[bin]);
-}
-
-// `radius` is a power of two, so scaling by it is exact.
-void Determinant::fold(double radius) {
-  const BinKernels& kernels = bin_kernels();
-  const std::size_t bins = form_.variances.size();
-  const bool folding = bins >= kLeastBinsToFold && form_.layout != Layout::genotypes;
-  const double unit = folding ? radius : 1;
-  radius_ = folding ? radius : HUGE_VAL;
+// Readies the nodes out to |z| = farthest.
+void Determinant::prepare_contour(double farthest) {
+  if (central_ && !(in_use_ && in_use_->covers(c_, width_ * farthest))) {
+    const double span = likely_span(2 * width_ * form_.largest / (1 - 2 * c_ * form_.largest));
+    tilted_ = std::make_unique<Expansion>(form_, c_, width_ * (farthest > span ? 8 * farthest : span));
+    use(tilted_.get(), c_);
+  } else if (prepared_) {
+    return;
+  }
+  prepared_ = true;
+  const ConstrainedForm& form = unfolded();
+  const std::size_t bins = form.variances.size(), size = form_.gram_size();
+  rates_.resize(bins);
+  masses_.resize(size > 0 ? bins : 0);
   largest_rate_ = 0;
-  series_terms_ = 0;
-  rates_.clear(), masses_.clear(), rows_.clear();
-  const std::size_t expected = folding ? 0 : bins;
-  rates_.reserve(expected);
-  if (gram_size() > 0) masses_.reserve(expected);
-  if (form_.layout != Layout::genotypes) rows_.reserve(expected * gram_size());
-  constexpr std::size_t kStride = kMaxTerms + 2;
-  std::vector<CompensatedSum> series(folding ? kStride * (1 + triangle(gram_size())) : 0);
-
   for_each_block(bins, [&](std::size_t start, std::size_t count) {
-    alignas(64) double gains[kBlock], rates[kBlock], scratch[kBlock], sums[kMaxTerms];
-    const RateSums all =
-        kernels.tilt(&form_.variances[start], count, 2 * c_, 2 * width_ * unit, gains, rates);
-    largest_rate_ = std::max(largest_rate_, all.largest / unit);
-    if (!folding && gram_size() == 0) {
-      rates_.insert(rates_.end(), rates, rates + count);
-      return;
-    }
-    double ratio = all.largest, linear = all.positive + all.negative;
-    if (!folding || ratio > kFoldable) {
-      bool any_left = false;
-      for (std::size_t k = 0; k < count; ++k) {
-        if (folding && std::abs(rates[k]) <= kFoldable) {
-          any_left = true;
-          continue;
-        }
-        keep(start + k, gains[k], rates[k] / unit);
-        gains[k] = rates[k] = 0;
-      }
-      if (!any_left) return;
-      const Summary rest = vector_kernels().summarize(rates, count);
-      ratio = std::max(rest.greatest, -rest.least), linear = rest.sum;
-    }
-    // -(1/2) log(1 - q) = q / 2 + q^2 / 4 + q^3 / 6 + ...
-    const std::size_t terms = terms_needed(ratio, ratio * ratio * static_cast<double>(bins) / 12);
-    kernels.power_sums(rates, rates, rates, count, terms, scratch, sums);
-    series[1].add(linear / 2);
-    for (std::size_t j = 0; j < terms; ++j) {
-      series[j + 2].add(sums[j] / static_cast<double>(2 * j + 4));
-    }
-    const std::size_t gram_terms = terms_needed(ratio, 1);
-    series_terms_ = std::max({series_terms_, terms + 2, gram_terms});
-    gram_series(start, count, gains, rates, gram_terms, [&](std::size_t entry, const double* more) {
-      for (std::size_t j = 0; j < gram_terms; ++j) series[kStride * (entry + 1) + j].add(more[j]);
-    });
+    alignas(64) double unused[kBlock];
+    const RateRange range = bin_kernels().rates(&form.variances[start], count, 2 * c_, 2 * width_,
+                                                size > 0 ? &masses_[start] : unused, &rates_[start]);
+    largest_rate_ = std::max(largest_rate_, range.largest);
   });
-
-  series_.clear();
-  for (std::size_t start = 0; start < series.size(); start += kStride) {
-    for (std::size_t j = 0; j < series_terms_; ++j) series_.push_back(series[start + j].total());
+  if (form.layout != Layout::dense) {
+    bin_kernels().multiply(masses_.data(), masses_.data(), form.data, bins);
+    rows_.assign(form.layout == Layout::total ? bins : 0, 1.0);
+    return;
+  }
+  rows_.resize(bins * size);
+  for (std::size_t j = 0; j < size; ++j) {
+    for (std::size_t k = 0; k < bins; ++k) rows_[k * size + j] = form.column(j)[k];
   }
 }
 
 void Determinant::add_gram(const Nodes& z, Nodes& out) {
   const NodeKernels& kernels = node_kernels();
-  const std::size_t size = gram_size(), entries = triangle(size);
+  const std::size_t size = form_.gram_size(), entries = triangle(size);
   gram_.assign(entries + size, Nodes{});
-  for (std::size_t entry = 0; entry < entries && series_terms_ > 0; ++entry) {
-    kernels.add_series(&series_[(entry + 1) * series_terms_], series_terms_, 1 / radius_, z,
-                       gram_[entry]);
+  for (std::size_t entry = 0; entry < entries && in_use_; ++entry) {
+    kernels.add_series(series_.gram(entry), series_.terms, width_ / in_use_->radius(), z, gram_[entry]);
   }
   if (form_.layout == Layout::genotypes) {
     kernels.add_genotype_gram(rates_.data(), masses_.data(), size, z, gram_.data());
@@ -296,26 +242,17 @@ void Determinant::add_gram(const Nodes& z, Nodes& out) {
 
 void Determinant::exponent(const Nodes& z, Nodes& out) {
   const NodeKernels& kernels = node_kernels();
-  double farthest = 0;
-  for (std::size_t i = 0; i < kNodes; ++i) {
-    farthest = std::max(farthest, z.re[i] * z.re[i] + z.im[i] * z.im[i]);
-    out.re[i] = -(width_ * x_) * z.re[i];
-    out.im[i] = -(width_ * x_) * z.im[i];
+  const double farthest = kernels.start_exponent(z, -width_ * x_, out);
+  prepare_contour(farthest);
+  if (in_use_) {
+    series_.coefficients[0] = 0;
+    kernels.add_series(series_.cumulant(), series_.terms, width_ / in_use_->radius(), z, out);
   }
-  farthest = std::sqrt(farthest);
-  if (radius_ == 0 || farthest > radius_) {
-    // A nearly Gaussian integrand dies out much sooner than one with a dominant weight.
-    const bool gaussian =
-        std::abs(2 * width_ * form_.largest) < 0.05 * (1 - 2 * c_ * form_.largest);
-    const double wanted = radius_ > 0 ? 8 * farthest : std::max(farthest, gaussian ? 32.0 : 256.0);
-    fold(std::exp2(std::ceil(std::log2(wanted))));
-  }
-  if (series_terms_ > 0) kernels.add_series(series_.data(), series_terms_, 1 / radius_, z, out);
   if (!rates_.empty()) {
     kernels.add_factors(rates_.data(), rates_.size(), largest_rate_ * farthest, z, out);
   }
-  if (gram_size() > 0) add_gram(z, out);
-  if (rates_.size() > kLeastBinsToFold) checkpoint();
+  if (form_.gram_size() > 0) add_gram(z, out);
+  if (rates_.size() > kBlock) checkpoint();
 }
 
 }  // namespace rmsgof

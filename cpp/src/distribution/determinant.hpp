@@ -1,49 +1,21 @@
-// The cumulants of a Gaussian quadratic form under linear constraints, without its eigenvalues.
-//
-// With variances a_k and constraints whose rows are u_k,
-//
-//   K(s) = -(1/2) [sum_k log(1 - 2 s a_k) + log det G(s) - log det G(0)],
-//   G(s) = sum_k u_k u_k^T / (1 - 2 s a_k).
+// The cumulants of a constrained form (see form.hpp), without its eigenvalues.
 //
 // For Im s > 0 every pivot of G's unpivoted L D L^T lies in the upper half-plane, which fixes the
-// branch. On the real axis s is inside K's domain just if G has one negative pivot for each
-// negative factor (Haynsworth's inertia formula).
+// logarithm's branch. On the real axis s is inside K's domain just if G has one negative pivot for
+// each negative factor 1 - 2 s a_k (Haynsworth's inertia formula).
 #pragma once
 
-#include <span>
+#include <memory>
 #include <vector>
 
 #include "distribution/cumulants.hpp"
-#include "linalg/sums.hpp"
+#include "distribution/expansion.hpp"
 
 namespace rmsgof {
 
-/// A view of the form. Variances may be negative only if there is no constraint.
-struct ConstrainedForm {
-  enum class Layout {
-    dense,      ///< `data` holds the constraints column after column.
-    total,      ///< One constraint, whose squares are in `data`.
-    genotypes,  ///< One per allele: its count in each genotype, times the root of `data`.
-  };
-
-  std::span<const double> variances;
-  /// Bounds the variances' magnitudes.
-  double largest = 0;
-  std::size_t constraints = 0;
-  Layout layout = Layout::dense;
-  const double* data = nullptr;
-  double log_det_at_zero = 0;
-
-  /// If the Gaussian variables have means t m_k, this holds sqrt(a_k) m_k. K then gains
-  /// t^2 (s |m|^2 + 2 s^2 d(s)), where d is the pivot that this column adds to G (Woodbury).
-  const double* shift = nullptr;
-  double shift_squares = 0;   // |m|^2
-  double shift_multiple = 0;  // t^2
-};
-
 class Determinant final : public Cumulants {
  public:
-  explicit Determinant(const ConstrainedForm& form) : form_(form) {}
+  explicit Determinant(const ConstrainedForm& form);
 
   Outline outline(double x) override;
   Reach reach(int side) const override;
@@ -57,30 +29,30 @@ class Determinant final : public Cumulants {
     double value, first, second;
   };
 
-  std::size_t gram_size() const { return form_.constraints + (form_.shift ? 1 : 0); }
-  const double* column(std::size_t index) const;
-  template <class Add>
-  void gram_series(std::size_t start, std::size_t count, const double* gains, const double* rates,
-                   std::size_t terms, Add add) const;
+  /// The bins that `series_` leaves out.
+  const ConstrainedForm& unfolded() const { return in_use_ ? in_use_->kept() : form_; }
+  void use(const Expansion* expansion, double c);
+  void add_series_slope(double c, Slope& slope);
   void add_jets(std::size_t start, std::size_t count, const double* gains, const double* rates);
   void factor_jets();
-  void fold(double radius);
-  void keep(std::size_t bin, double gain, double rate);
+  Slope constrain(double c, const Slope& free) const;
+  void prepare_contour(double farthest);
   void add_gram(const Nodes& z, Nodes& out);
 
   ConstrainedForm form_;
+  // One pass over the bins, about s = 0, serves all but the far tails. Those get a second about c.
+  std::unique_ptr<Expansion> central_, tilted_;
+  const Expansion* in_use_ = nullptr;
+  Series series_;
 
   // The last point that `slope` saw, with G there (its pivots on the diagonal).
   double sloped_at_ = 0;
   std::vector<Jet> jets_;
   std::size_t passed_ = 0;
 
+  // The contour, and the unfolded bins along it.
   double c_ = 0, width_ = 0, x_ = 0;
-  // For |z| <= radius_, bins with small rates are folded into power series in z / radius_: first
-  // K's, then one for each entry of G. The others are kept.
-  double radius_ = 0;
-  std::size_t series_terms_ = 0;
-  std::vector<double> series_;
+  bool prepared_ = false;
   std::vector<double> rates_, masses_, rows_;
   double largest_rate_ = 0;
   std::vector<Nodes> gram_;

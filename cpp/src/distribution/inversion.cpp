@@ -36,7 +36,9 @@ Saddle find_saddle(Cumulants& cumulants, const Outline& outline, double x, int s
   Saddle saddle{side * t, t, false};
   for (int step = 0; step < 300; ++step) {
     Slope slope = cumulants.slope(side * t);
-    for (double nudge = 1e-15; slope.inside && !slope.reliable && nudge < 0.1; nudge *= 4) {
+    // Stepping aside by a small part of the width is enough, and costs the contour nothing.
+    double nudge = std::fmax(0.004 / std::sqrt(slope.rise_rate + slope.fall_rate + 1), 1e-15);
+    for (; slope.inside && !slope.reliable && nudge < 0.1; nudge *= 2) {
       t -= nudge * t;
       slope = cumulants.slope(side * t);
     }
@@ -45,7 +47,7 @@ Saddle find_saddle(Cumulants& cumulants, const Outline& outline, double x, int s
       const double rise = slope.rise + std::max(-side * t * x, 0.0);
       const double fall = slope.fall + std::max(side * t * x, 0.0) + 1;
       const double sharpness = std::sqrt(slope.rise_rate + slope.fall_rate + 1);
-      saddle = {side * t, t / sharpness, std::abs(rise - fall) < 0.2 * sharpness};
+      saddle = {side * t, t / sharpness, std::abs(rise - fall) < 0.2 * sharpness || t <= low};
       if (saddle.found) break;
       (rise < fall ? low : high) = t;
       const double ratio = rise / fall;
@@ -95,7 +97,11 @@ Inversion invert_side(Cumulants& cumulants, const Outline& outline, double x, in
   const Integrand integrand{cumulants, width / c, quantity};
   const double slack = kLogTolerance / 20 * std::max(1.0, -level);
   std::optional<Integral> integral;
-  if (found) integral = along_hyperbola(integrand, (x > 0) - (x < 0), slack);
+  if (found) {
+    // A singularity at distance d adds at least 1 / (2 d^2) to the curvature, which is 1.
+    const double ahead = std::max((cumulants.reach(side).safe - std::abs(c)) / width, 0.7);
+    integral = along_hyperbola(integrand, (x > 0) - (x < 0), std::min(std::abs(c) / width, ahead), slack);
+  }
   if (!integral) integral = along_descent(integrand, x == 0, slack);
   const double error = relative_error(*integral, quantity);
   if (!(error < 1)) return scaled(gaussian, gaussian, HUGE_VAL);

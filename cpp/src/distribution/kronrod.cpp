@@ -89,7 +89,7 @@ class Path {
   }
 
  private:
-  void add_segment(Complex from, Complex to) {
+  void add_segment(Complex from, Complex to, double parent_gap = HUGE_VAL) {
     if (++panels_ % 64 == 0) checkpoint();
     const Complex middle = (from + to) / 2.0, half = (to - from) / 2.0;
     Complex kronrod = 0, gauss = 0;
@@ -114,11 +114,13 @@ class Path {
     const double gap = std::abs(kronrod - gauss);
     const double error =
         gap > 0 ? magnitude * std::min(1.0, std::pow(200 * gap / magnitude, 1.5)) : 0;
-    if (error > std::max(tolerance_, kEpsilon * magnitude) && panels_ < kMaxPanels) {
-      add_segment(from, middle);
-      return add_segment(middle, to);
+    // A tiny gap that halving did not shrink is rounding noise.
+    const bool noise = gap < 1e-8 * magnitude && gap > parent_gap / 16;
+    if (!noise && error > std::max(tolerance_, kEpsilon * magnitude) && panels_ < kMaxPanels) {
+      add_segment(from, middle, gap);
+      return add_segment(middle, to, gap);
     }
-    sum_.tail += tail, sum_.density += density, sum_.error += error;
+    sum_.tail += tail, sum_.density += density, sum_.error += noise ? gap : error;
     magnitude_ += magnitude;
   }
 

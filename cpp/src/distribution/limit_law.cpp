@@ -114,10 +114,10 @@ std::vector<LogValue> limit_logsf(std::span<const double> x, const LimitProblem&
   // Every row takes the same route whatever the size of the batch, and so gives the same bits.
   if (one_expected && one_scores) {
     const Projection projection(problems, Projection::Storage::borrowed);
-    std::optional<WeightedChi2> spectral;
-    if (projection.prefers_eigenvalues(1)) spectral.emplace(projection.eigenvalues());
+    std::optional<std::vector<double>> weights;
+    if (projection.prefers_eigenvalues(1)) weights = projection.eigenvalues();
     return map_rows(x, bins + score_count, threads, [&](std::size_t row) {
-      return spectral ? spectral->tails(x[row]).upper : upper_tail(projection, x[row]);
+      return weights ? upper_tail(*weights, x[row]) : upper_tail(projection, x[row]);
     });
   }
   return map_rows(x, bins + score_count, threads, [&](std::size_t row) {

@@ -13,14 +13,23 @@ void put(Nodes& to, std::size_t i, Complexes z) {
 
 void add(Nodes& to, std::size_t i, Complexes z) { put(to, i, get(to, i) + z); }
 
-void hyperbola(double first, double step, double bend, Nodes& z, Nodes& slope) {
+void hyperbola(double first, double step, double size, double bend, Nodes& z, Nodes& slope) {
   constexpr double kIndex[kNodes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   for (std::size_t i = 0; i < kNodes; i += kLanes) {
     const Doubles growth = exp(first + step * load(kIndex + i)), decay = 1.0 / growth;
     const Doubles cosh = 0.5 * (growth + decay), sinh = 0.5 * (growth - decay);
-    put(z, i, {bend * (cosh - 1.0), sinh});
-    put(slope, i, {bend * sinh, cosh});
+    put(z, i, size * Complexes{bend * (cosh - 1.0), sinh});
+    put(slope, i, size * Complexes{bend * sinh, cosh});
   }
+}
+
+double start_exponent(const Nodes& z, double drift, Nodes& sum) {
+  Doubles farthest{};
+  for (std::size_t i = 0; i < kNodes; i += kLanes) {
+    put(sum, i, drift * get(z, i));
+    farthest = max(norm(get(z, i)), farthest);
+  }
+  return __builtin_sqrt(largest_lane(farthest));
 }
 
 // A running product of factors 1 - rate z. Each turns it by less than half a turn, in a direction
@@ -199,7 +208,7 @@ void integrands(const Nodes& exponent, const Nodes& z, const Nodes& slope, doubl
 
 }  // namespace
 
-const NodeKernels RMSGOF_LEVEL::node_kernels{hyperbola,  add_factors,    add_terms,
+const NodeKernels RMSGOF_LEVEL::node_kernels{hyperbola, start_exponent,  add_factors,    add_terms,
                                              add_series, add_dense_gram, add_genotype_gram,
                                              factor_row, add_pivot,      integrands};
 

@@ -6,6 +6,7 @@
 #include "distribution/bins.hpp"
 #include "distribution/inversion.hpp"
 #include "linalg/compression.hpp"
+#include "rmsgof/chi2.hpp"
 #include "runtime/require.hpp"
 
 namespace rmsgof {
@@ -21,7 +22,7 @@ double square(double x) { return x * x; }
 
 // The cost of one tail without eigenvalues.
 double resolvent_cost(double bins, double constraints) {
-  return 3000 + bins * (25 + 4 * square(constraints + 1));
+  return 2500 + bins * (25 + 4 * square(constraints + 1));
 }
 
 void require_affordable(std::size_t bin_count, std::size_t column_count) {
@@ -37,42 +38,33 @@ void require_affordable(std::size_t bin_count, std::size_t column_count) {
       "parameters");
 }
 
-// An orthonormal basis of diag(sqrt p) [1, scores].
-Columns constraint_basis(std::span<const double> expected, std::span<const double> scores,
-                         bool constrain_total) {
-  const std::size_t bins = expected.size(), parameters = scores.size() / bins;
-  const std::size_t first = constrain_total ? 1 : 0;
+// A multiple of diag(sqrt p) [1, scores].
+Columns constraint_columns(const LimitProblem& problem, double largest_expected) {
+  const std::span<const double> expected = problem.expected;
+  const std::size_t bins = expected.size(), parameters = problem.scores.size() / bins;
+  const std::size_t first = problem.constrain_total ? 1 : 0;
+  // Leaves room for sums of the largest scores.
+  const double unit = std::ldexp(1.0, -8 - std::ilogb(largest_expected) / 2);
   Columns columns(bins, first + parameters);
-  std::vector<double> units(parameters);
   for_each_block(bins, [&](std::size_t start, std::size_t count) {
-    for (std::size_t j = 0; j < parameters; ++j) {
-      double largest = units[j];
-      for (std::size_t k = start; k < start + count; ++k) {
-        const double score = expected[k] > 0 ? scores[k * parameters + j] : 0;
-        if (!std::isfinite(score)) {
-          throw std::invalid_argument(
-              "scores must be finite wherever the probability is positive, "
-              "and those of bin " +
-              std::to_string(k) + " are not");
-        }
-        columns[first + j][k] = score;
-        largest = std::max(largest, std::abs(score));
-      }
-      units[j] = largest;
-    }
-  });
-  for (double& unit : units) unit = std::ldexp(1.0, -scaling_exponent(unit));
-  for_each_block(bins, [&](std::size_t start, std::size_t count) {
-    double roots[kBlock];
+    double scratch[kBlock];
+    double* const roots = problem.constrain_total ? columns[0] + start : scratch;
     vector_kernels().square_roots(roots, &expected[start], count);
-    if (constrain_total) std::copy_n(roots, count, columns[0] + start);
+    vector_kernels().scale(roots, unit, roots, count);
     for (std::size_t j = 0; j < parameters; ++j) {
       double* const block = columns[first + j] + start;
-      vector_kernels().scale(block, units[j], block, count);
-      bin_kernels().multiply(block, block, roots, count);
+      const double* const scores = &problem.scores[start * parameters + j];
+      for (std::size_t k = 0; k < count; ++k) block[k] = roots[k] * scores[k * parameters];
+      if (std::isfinite(vector_kernels().dot(block, roots, count))) continue;
+      for (std::size_t k = 0; k < count; ++k) {
+        if (roots[k] == 0) block[k] = 0;
+        if (std::isfinite(block[k])) continue;
+        throw std::invalid_argument(
+            "scores must be finite wherever the probability is positive, and those of bin " +
+            std::to_string(start + k) + " are not");
+      }
     }
   });
-  orthonormalize(columns);
   return columns;
 }
 
@@ -102,7 +94,15 @@ Projection::Projection(const LimitProblem& problem, Storage storage, std::span<c
     form_.log_det_at_zero = std::log(expected.sum);
     return;
   }
-  basis_ = constraint_basis(expected_, problem.scores, problem.constrain_total);
+  basis_ = constraint_columns(problem, expected.greatest);
+  // Tails need only a well-conditioned basis, unless a few bins hold nearly all the mass.
+  std::optional<double> log_det;
+  if (storage == Storage::borrowed && expected.squares < square(expected.sum) / 5 && bins > 8 * basis_.count) {
+    log_det = log_gram_determinant(basis_);
+  }
+  if (!log_det) orthonormalize(basis_);
+  orthonormal_ = !log_det;
+  form_.log_det_at_zero = log_det.value_or(0);
   form_.constraints = basis_.count;
   form_.data = basis_.values.data();
   if (!shift.empty()) set_shift(problem, shift);
@@ -118,7 +118,8 @@ void Projection::set_variances(const LimitProblem& problem, const Summary& expec
   if (storage == Storage::borrowed && problem.weights.empty() &&
       std::abs(std::ilogb(expected.sum)) < 100) {
     unit_ = 1 / expected.sum;
-    form_.variances = expected_, form_.largest = expected.greatest, weighty_ = possible_;
+    form_.variances = expected_, form_.largest = expected.greatest, form_.squares = expected.squares;
+    weighty_ = possible_;
     return;
   }
   const double scale = std::ldexp(1.0, -scaling_exponent(expected.sum));
@@ -135,7 +136,8 @@ void Projection::set_variances(const LimitProblem& problem, const Summary& expec
     unit_ /= weight_scale;
   }
   const Summary variances = summarize(variances_);
-  form_.variances = variances_, form_.largest = variances.greatest, weighty_ = variances.positives;
+  form_.variances = variances_, form_.largest = variances.greatest, form_.squares = variances.squares;
+  weighty_ = variances.positives;
 }
 
 void Projection::set_shift(const LimitProblem& problem, std::span<const double> shift) {
@@ -155,7 +157,7 @@ void Projection::set_shift(const LimitProblem& problem, std::span<const double> 
 
 double Projection::secular_cost(double distinct) const {
   const auto constraints = static_cast<double>(form_.constraints);
-  return constraints * (distinct * (250 + distinct * (6 + constraints / 6)) +
+  return constraints * (distinct * (450 + distinct * (6 + constraints / 6)) +
                         static_cast<double>(possible_) * (40 + constraints));
 }
 
@@ -171,7 +173,7 @@ bool Projection::prefers_eigenvalues(double tails) const {
   return std::min(secular_cost(static_cast<double>(weighty_)), jacobi_cost()) <
          tails * (resolvent_cost(static_cast<double>(expected_.size()),
                                  static_cast<double>(form_.constraints)) -
-                  resolvent_cost(static_cast<double>(weighty_), 0) + 1000);
+                  resolvent_cost(static_cast<double>(weighty_), 0) + 1200 * static_cast<double>(form_.constraints));
 }
 
 std::vector<double> Projection::eigenvalues() const {
@@ -188,10 +190,7 @@ std::vector<double> Projection::eigenvalues() const {
     diagonal.push_back(form_.variances[k]);
     if (diagonal.back() > 0) least = std::min(least, diagonal.back());
   }
-  if (form_.layout == Layout::total) {
-    const double norm = std::sqrt(dot(columns[0], columns[0], possible_));
-    vector_kernels().scale(columns[0], 1 / norm, columns[0], possible_);
-  }
+  if (!orthonormal_) orthonormalize(columns);
   // Bins of weight 0 bring eigenvalues of 0, which rounding can lift this far.
   const double noise = weighty_ < possible_ ? 1e-28 * least : 0;
 
@@ -274,9 +273,14 @@ double Projection::from_normals(const double* normals) const {
   return unit_ * dot(y.data(), form_.variances.data(), bins);
 }
 
+LogValue upper_tail(std::span<const double> weights, double x) {
+  if (weights.size() == 1 && weights[0] > 0) return {chi2_logsf(x / weights[0], 1)};
+  return WeightedChi2(weights).tails(x).upper;
+}
+
 LogValue upper_tail(const Projection& projection, double x) {
   if (projection.prefers_eigenvalues(1)) {
-    return WeightedChi2(projection.eigenvalues()).tails(x).upper;
+    return upper_tail(projection.eigenvalues(), x);
   }
   const double scaled = x / projection.unit();
   if (scaled <= 0 || scaled == HUGE_VAL) return scaled <= 0 ? kCertain : kImpossible;

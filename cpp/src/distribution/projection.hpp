@@ -58,10 +58,15 @@ class Projection {
   std::vector<double> owned_expected_;
   // Empty in the layout `total`.
   Columns basis_;
+  // Always true of an owned projection, which the moments and the draws rely on.
+  bool orthonormal_ = false;
 };
 
 /// Checks that the values could be proportional to probabilities.
 Summary summarize_expected(std::span<const double> expected);
+
+/// P(X >= x) for a sum of chi-square variables of one degree of freedom.
+LogValue upper_tail(std::span<const double> weights, double x);
 
 /// P(X >= x) by the cheaper route.
 LogValue upper_tail(const Projection& projection, double x);

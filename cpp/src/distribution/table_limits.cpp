@@ -13,6 +13,11 @@ constexpr std::size_t kMaxCells = 200'000'000;
 
 // The nonzero eigenvalues of diag(p) - p p^T.
 std::vector<double> multinomial_variances(std::span<const double> expected) {
+  if (expected.size() == 2) {
+    const double total = summarize_expected(expected).sum;
+    const double variance = 2 * (expected[0] / total) * (expected[1] / total);
+    return std::vector<double>(variance > 0 ? 1 : 0, variance);
+  }
   return Projection({expected}, Projection::Storage::borrowed).eigenvalues();
 }
 
@@ -22,7 +27,7 @@ LogValue independence_tail(double x, std::span<const double> rows,
   if (rows.size() < columns.size()) std::swap(rows, columns);
   const std::vector<double> across = multinomial_variances(columns);
   // With two columns, as in a two-sample test, the law is a multiple of the other margin's.
-  if (across.size() == 1 && across[0] > 0) {
+  if (across.size() == 1 && rows.size() > 2) {
     return upper_tail(Projection({rows}, Projection::Storage::borrowed), x / across[0]);
   }
   std::vector<double> weights;
@@ -31,7 +36,7 @@ LogValue independence_tail(double x, std::span<const double> rows,
   for (const double down : across.empty() ? across : multinomial_variances(rows)) {
     for (const double variance : across) weights.push_back(down * variance);
   }
-  return WeightedChi2(weights).tails(x).upper;
+  return upper_tail(weights, x);
 }
 
 // The constraints are the allele counts. A genotype touches at most two of them, so G takes one
@@ -51,7 +56,7 @@ LogValue hardy_weinberg_tail(double x, std::span<const double> expected) {
   if (alleles.size() == 2) {
     // The residuals are (1, -2, 1) times a variable of deviation t_1 t_2.
     const double weight = 6 * (alleles[0] * alleles[1]) * (alleles[0] * alleles[1]);
-    return WeightedChi2({&weight, 1}).tails(x).upper;
+    return upper_tail({&weight, 1}, x);
   }
   std::vector<double> genotypes;
   genotypes.reserve(triangle(alleles.size()));
@@ -87,7 +92,7 @@ LogValue symmetry_tail(double x, std::span<const double> table, std::size_t size
       variances.push_back(weight * ((table[cell] + table[mirror]) / total / 2));
     }
   }
-  return WeightedChi2(variances).tails(x).upper;
+  return upper_tail(variances, x);
 }
 
 }  // namespace

@@ -82,7 +82,7 @@ double log_remainder(double y) {
 
 TermCumulants::TermCumulants(const WeightedChi2& law)
     : law_(law),
-      plain_({.variances = law.plain_, .largest = std::max(law.greatest_, -law.least_)}) {}
+      plain_({.variances = law.plain_, .largest = std::max(law.greatest_, -law.least_), .squares = law.variance_ / 2}) {}
 
 Outline TermCumulants::outline(double) {
   return {law_.mean_, law_.variance_, (law_.greatest_ > 0) - (law_.least_ < 0)};

@@ -24,6 +24,19 @@ constexpr double kOverwhelming = 1e100;
 
 }  // namespace
 
+// The commonest case, in two vectorised passes. False if the weights need more care.
+bool WeightedChi2::assign_positive(std::span<const double> weights) {
+  const Summary summary = summarize(weights);
+  if (summary.positives != weights.size() || !(std::abs(scaling_exponent(summary.greatest)) < 400)) return false;
+  exponent_ = scaling_exponent(summary.greatest);
+  const double unit = std::ldexp(1.0, -exponent_);
+  plain_.resize(weights.size());
+  vector_kernels().scale(plain_.data(), unit, weights.data(), weights.size());
+  greatest_ = unit * summary.greatest;
+  mean_ = unit * summary.sum, variance_ = 2 * unit * unit * summary.squares;
+  return true;
+}
+
 template <class TermAt>
 void WeightedChi2::assign(std::size_t count, TermAt term_at) {
   double least = 0, greatest = 0;
@@ -68,10 +81,7 @@ WeightedChi2::WeightedChi2(std::span<const double> weights, std::span<const doub
           "df must hold one value, or one for each weight");
   require(nc.size() <= 1 || nc.size() == weights.size(),
           "nc must hold one value, or one for each weight");
-  if (df.empty() && nc.empty()) {
-    assign(weights.size(), [&](std::size_t k) { return Chi2Term{weights[k], 1, 0}; });
-    return;
-  }
+  if (df.empty() && nc.empty() && assign_positive(weights)) return;
   const auto entry = [](std::span<const double> values, std::size_t k, double otherwise) {
     return values.empty() ? otherwise : values[values.size() == 1 ? 0 : k];
   };

@@ -2,8 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 #include "linalg/sums.hpp"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace rmsgof {
 namespace {
@@ -68,6 +73,46 @@ void reduce_to_echelon(Columns& columns) {
 }
 
 }  // namespace
+
+Columns::Columns(std::size_t row_count, std::size_t column_count) : rows(row_count), count(column_count) {
+  values.reserve(rows * count);
+#ifdef MADV_HUGEPAGE
+  // Faulting in small pages would cost more than the arithmetic done on them.
+  constexpr std::size_t kHugePage = 2 << 20;
+  if (const std::size_t bytes = rows * count * sizeof(double); bytes >= 2 * kHugePage) {
+    const std::size_t skip = -reinterpret_cast<std::uintptr_t>(values.data()) % kHugePage;
+    madvise(reinterpret_cast<char*>(values.data()) + skip, (bytes - skip) / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+#endif
+  values.resize(rows * count);
+}
+
+std::optional<double> log_gram_determinant(const Columns& columns) {
+  std::vector<CompensatedSum> gram(columns.count * columns.count);
+  for_each_block(columns.rows, [&](std::size_t start, std::size_t count) {
+    for (std::size_t i = 0; i < columns.count; ++i) {
+      for (std::size_t j = 0; j <= i; ++j) {
+        gram[i * columns.count + j].add(vector_kernels().dot(columns[i] + start, columns[j] + start, count));
+      }
+    }
+    if (columns.count > 16) checkpoint();
+  });
+  // Cholesky's factor. The product of the relative pivots bounds the condition number.
+  Columns factor(columns.count, columns.count);
+  double log_determinant = 0, volume = 1;
+  for (std::size_t i = 0; i < columns.count; ++i) {
+    const CompensatedSum* const entries = &gram[i * columns.count];
+    for (std::size_t j = 0; j < i; ++j) {
+      factor[i][j] = (entries[j].total() - dot(factor[i], factor[j], j)) / factor[j][j];
+    }
+    const double pivot = entries[i].total() - dot(factor[i], factor[i], i);
+    volume *= pivot / entries[i].total();
+    if (!(volume > 1e-3 && pivot > 1e-60 && pivot < 1e60)) return std::nullopt;
+    factor[i][i] = std::sqrt(pivot);
+    log_determinant += std::log(pivot);
+  }
+  return log_determinant;
+}
 
 void orthonormalize(Columns& columns) {
   reduce_to_echelon(columns);

@@ -16,6 +16,7 @@ from rmsgof._warnings import warn
 _CDF, _SF, _LOGCDF, _LOGSF, _PDF, _PPF, _ISF = range(7)
 # Random numbers drawn at a time, which bounds the memory of `rvs`.
 _CHUNK = 1 << 18
+_scalar = np.float64
 
 
 def checked(answer: tuple[Floats, int]) -> Floats:
@@ -43,11 +44,11 @@ def _warn_inaccurate(missed: int, total: int, *, absolute: bool) -> None:
 class Law(Stored):
     """A continuous law, or the point mass at 0. Every function broadcasts over its argument."""
 
-    _compiled: core.Law
+    _compiled: "core._Law"
     #: Whether the tails have absolute accuracy only.
     _absolute = False
 
-    def _compile(self) -> core.Law:
+    def _compile(self) -> "core._Law":
         """Build the compiled law from the stored attributes."""
         raise NotImplementedError
 
@@ -65,19 +66,15 @@ class Law(Stored):
         self._set(_compiled=self._compile())
 
     def _evaluate(self, function: int, x: ArrayLike) -> Any:
-        absolute = self._absolute and function < _PDF
-        if not isinstance(x, float):
-            points = float_array("x" if function < _PPF else "q", x)
-            if points.ndim:
-                values, count = self._compiled.at_each(function, absolute, points)
-                if count:
-                    _warn_inaccurate(count, values.size, absolute=absolute)
-                return values.reshape(points.shape)
-            x = float(points)
-        value, missed = self._compiled.at(function, absolute, x)
-        if missed:
-            _warn_inaccurate(1, 1, absolute=absolute)
-        return np.float64(value)
+        if isinstance(x, float):
+            value, missed = core.evaluate(self._compiled, function, self._absolute, x)
+            if not missed:
+                return _scalar(value)
+        points = float_array("x" if function < _PPF else "q", x)
+        values, count = core.evaluate_all(self._compiled, function, self._absolute, points)
+        if count:
+            _warn_inaccurate(count, values.size, absolute=self._absolute and function < _PDF)
+        return values.reshape(points.shape)[()]
 
     def cdf(self, x: ArrayLike) -> Any:
         """Return P(X < x)."""
@@ -109,11 +106,11 @@ class Law(Stored):
 
     def mean(self) -> float:
         """Return the mean."""
-        return self._compiled.mean()
+        return core.mean(self._compiled)
 
     def var(self) -> float:
         """Return the variance."""
-        return self._compiled.variance()
+        return core.variance(self._compiled)
 
     def std(self) -> float:
         """Return the standard deviation."""

@@ -56,7 +56,6 @@ class LimitLaw(Law):
 
     __module__ = "rmsgof"
 
-    _compiled: core.LimitLaw
     _probabilities: Floats
     _scores: Floats | None
     _bin_weights: Floats | None
@@ -77,8 +76,8 @@ class LimitLaw(Law):
         self._set(_probabilities=expected, _scores=matrix, _bin_weights=bin_weights)
         self._set(_compiled=self._compile())
 
-    def _compile(self) -> core.LimitLaw:
-        return core.LimitLaw(self._probabilities, self._scores, self._bin_weights)
+    def _compile(self) -> "core._Law":
+        return core.limit_law(self._probabilities, self._scores, self._bin_weights)
 
     @cached_property
     def weights(self) -> Floats:
@@ -87,7 +86,7 @@ class LimitLaw(Law):
         Each has high relative accuracy. They are found on first use, in time that grows as the
         square of the number of distinct probabilities; nothing else needs them.
         """
-        variances = self._compiled.weights()
+        variances = core.limit_weights(self._compiled)
         variances.setflags(write=False)
         return variances
 
@@ -96,7 +95,7 @@ class LimitLaw(Law):
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         normals = generator.standard_normal(count * self._probabilities.size)
-        return self._compiled.from_normals(normals)
+        return core.from_normals(self._compiled, normals)
 
     def __repr__(self) -> str:
         parameters = 0 if self._scores is None else self._scores.shape[1]

@@ -1,5 +1,6 @@
 """Weighted sums of independent chi-square variables."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from rmsgof._distributions._law import Law, checked
 
 # Numbered as in the compiled module.
 _CONTOURS = {"auto": 0, "saddle": 1, "ray": 2}
-_FLOAT = np.dtype(np.float64)
+_ARRAY = np.ndarray
+# The defaults, which are recognised by identity.
+_ONE, _ZERO, _AUTO = 1, 0, "auto"
 
 
 def _per_weight(name: str, values: ArrayLike, count: int) -> Floats:
@@ -52,69 +55,80 @@ class WeightedChi2(Law):
 
     __module__ = "rmsgof"
 
-    _weights: Floats
-    # None stands for the default, which saves the commonest call two arrays.
+    # None stands for the default.
     _df: Floats | None = None
     _nc: Floats | None = None
     #: The contour asked for.
-    contour: str = "auto"
+    contour: str = _AUTO
 
     def __init__(
-        self, weights: ArrayLike, df: ArrayLike = 1, nc: ArrayLike = 0, *, contour: str = "auto"
+        self,
+        weights: ArrayLike,
+        df: ArrayLike = _ONE,
+        nc: ArrayLike = _ZERO,
+        *,
+        contour: str = _AUTO,
     ) -> None:
-        if type(weights) is np.ndarray and weights.dtype is _FLOAT and weights.ndim == 1:
-            values = weights.copy()
-        else:
-            values = np.array(float_array("weights", weights), ndmin=1)
+        # A tail takes only microseconds, so the commonest call skips the conversions below.
+        if df is _ONE and nc is _ZERO and contour is _AUTO and type(weights) is _ARRAY:
+            compiled = core.positive_weighted_chi2(weights)
+            if compiled is not None:
+                self.__dict__["_compiled"] = compiled
+                return
+        values = np.array(float_array("weights", weights), ndmin=1)
         if values.ndim != 1 or values.size == 0:
             raise ValueError(
                 f"weights must be a non-empty vector, not an array of shape {values.shape}; "
                 "weighted_chi2_sf takes one row of weights for each x"
             )
-        attributes = self.__dict__
-        attributes["_weights"] = values
-        if type(df) is not int or df != 1:
-            attributes["_df"] = _per_weight("df", df, values.size)
-        if type(nc) is not int or nc != 0:
-            attributes["_nc"] = _per_weight("nc", nc, values.size)
-        if type(contour) is not str or contour != "auto":
-            self._set(contour=one_of("contour", contour, _CONTOURS), _absolute=contour == "ray")
-        attributes["_compiled"] = self._compile()
+        self._set(
+            weights=values,
+            _df=None if df is _ONE else _per_weight("df", df, values.size),
+            _nc=None if nc is _ZERO else _per_weight("nc", nc, values.size),
+            contour=one_of("contour", contour, _CONTOURS),
+            _absolute=contour == "ray",
+        )
+        self._set(_compiled=self._compile())
 
-    def _compile(self) -> core.Law:
-        return core.WeightedChi2(self._weights, self._df, self._nc, _CONTOURS[self.contour])
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"weights": self.weights}
 
-    @property
+    def _compile(self) -> "core._Law":
+        return core.weighted_chi2(self.weights, self._df, self._nc, _CONTOURS[self.contour])
+
+    @cached_property
     def weights(self) -> Floats:
         """The weights, as given."""
-        return np.broadcast_to(self._weights, self._weights.shape)
+        values = core.term_weights(self._compiled)
+        values.setflags(write=False)
+        return values
 
     @property
     def df(self) -> Floats:
         """The degrees of freedom of each term."""
-        return np.broadcast_to(1.0 if self._df is None else self._df, self._weights.shape)
+        return np.broadcast_to(1.0 if self._df is None else self._df, self.weights.shape)
 
     @property
     def nc(self) -> Floats:
         """The noncentrality of each term."""
-        return np.broadcast_to(0.0 if self._nc is None else self._nc, self._weights.shape)
+        return np.broadcast_to(0.0 if self._nc is None else self._nc, self.weights.shape)
 
     def _numbers_per_draw(self) -> int:
-        return self._weights.size
+        return self.weights.size
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        shape = (count, self._weights.size)
+        shape = (count, self.weights.size)
         if self._df is None and self._nc is None:
             terms = np.square(generator.standard_normal(shape))
         else:
             terms = generator.noncentral_chisquare(self.df, self.nc, shape)
-        return np.asarray((terms * self._weights).sum(axis=1))
+        return np.asarray((terms * self.weights).sum(axis=1))
 
     def __repr__(self) -> str:
         def show(values: Floats) -> str:
             return np.array2string(values, separator=", ", threshold=8, max_line_width=1000)
 
-        parts = [show(self._weights)]
+        parts = [show(self.weights)]
         for name, values in (("df", self._df), ("nc", self._nc)):
             if values is not None:
                 parts.append(f"{name}={show(values.squeeze())}")

@@ -1,0 +1,48 @@
+// Folds the many small variances of a form into power series, in one pass over the bins.
+#pragma once
+
+#include <vector>
+
+#include "distribution/form.hpp"
+
+namespace rmsgof {
+
+/// Power series for the folded bins' share of K and of each entry of G.
+struct Series {
+  std::size_t terms = 0;
+  std::vector<double> coefficients;
+
+  const double* cumulant() const { return coefficients.data(); }
+  const double* gram(std::size_t entry) const { return &coefficients[(entry + 1) * terms]; }
+};
+
+/// Stands for a form where |s - center| <= radius.
+class Expansion {
+ public:
+  Expansion(const ConstrainedForm& form, double center, double radius);
+  Expansion(const Expansion&) = delete;
+  Expansion& operator=(const Expansion&) = delete;
+
+  static bool worthwhile(const ConstrainedForm& form) {
+    return form.variances.size() >= 2 * kBlock && form.layout != ConstrainedForm::Layout::genotypes;
+  }
+
+  double radius() const { return radius_; }
+  bool covers(double c, double distance) const {
+    return std::abs(c - center_) + distance <= radius_;
+  }
+  /// The bins too large to fold.
+  const ConstrainedForm& kept() const { return kept_; }
+  /// The series in (s - c) / radius. K's is relative to its value at the center.
+  Series about(double c) const;
+
+ private:
+  void keep(const ConstrainedForm& form, const std::vector<std::size_t>& bins);
+
+  double center_, radius_;
+  Series series_;
+  ConstrainedForm kept_;
+  std::vector<double> storage_;
+};
+
+}  // namespace rmsgof
