@@ -69,7 +69,8 @@ py::tuple log_tails(Work work) {
 struct Optional {
   explicit Optional(py::handle source) {
     if (source.is_none()) return;
-    const auto array = Array::check_(source) ? py::reinterpret_borrow<Array>(source) : source.cast<Array>();
+    const auto array =
+        Array::check_(source) ? py::reinterpret_borrow<Array>(source) : source.cast<Array>();
     owner = array;
     values = view(array);
   }

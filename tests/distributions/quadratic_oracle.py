@@ -14,8 +14,8 @@ DIGITS = 45
 
 @cache
 def _gauss_legendre() -> Any:
-    """48 nodes and weights on [-1, 1]."""
-    return GaussLegendre(mpmath.mp).calc_nodes(5, 200)
+    """24 nodes and weights on [-1, 1]."""
+    return GaussLegendre(mpmath.mp).calc_nodes(4, 200)
 
 
 def _upper(x: Any, terms: Sequence[tuple[Any, Any, Any]]) -> tuple[Any, Any]:
@@ -85,3 +85,9 @@ def limit_weights(probabilities: Any, scores: Any = None, weights: Any = None) -
             covariance = roots * covariance * roots
         values = mpmath.eigsy(covariance, eigvals_only=True)
         return np.array(sorted(float(value) for value in values if value > 1e-80))
+
+
+def assert_logs_close(actual: ArrayLike, wanted: ArrayLike, tolerance: float = 1e-12) -> None:
+    """Assert that logarithms agree within tolerance·max(1, |wanted|)."""
+    scale = np.clip(np.abs(wanted), 1, 1e308)
+    np.testing.assert_allclose(actual / scale, wanted / scale, rtol=0, atol=tolerance)

@@ -13,20 +13,21 @@ struct RateSums {
   std::size_t passed;  // variances with 1 - point a < 0
 };
 
-/// The sum of the rates, and their largest magnitude.
-struct RateRange {
-  double sum, largest;
+struct SplitSum {
+  double high, low;
 };
 
 struct BinKernels {
-  /// gains = 1 / (1 - point a), and rates = width a gains.
-  RateRange (*rates)(const double* variances, std::size_t size, double point, double width,
-                     double* gains, double* rates);
+  /// gains = 1 / (1 - point a), and rates = width a gains. Returns the largest |rate|.
+  double (*rates)(const double* variances, std::size_t size, double point, double width,
+                  double* gains, double* rates);
   /// The same with width = point.
   RateSums (*rate_sums)(const double* variances, std::size_t size, double point, double* gains,
                         double* rates);
   /// The sum of log |1 - point a|. `reach` bounds |point a|.
   double (*sum_logs)(const double* variances, std::size_t size, double point, double reach);
+  /// The sum of values below 1 in magnitude, to about twice the working precision.
+  SplitSum (*split_sum)(const double* x, std::size_t size);
   /// out = x y.
   void (*multiply)(double* out, const double* x, const double* y, std::size_t size);
   /// sums[j] = sum_k first[k] second[k] rates[k]^j for j < count, rounded up to a multiple of 4.

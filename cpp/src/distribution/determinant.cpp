@@ -45,7 +45,7 @@ Reach Determinant::reach(int side) const {
 
 void Determinant::add_series_slope(double c, Slope& slope) {
   const double unit = c / in_use_->radius();
-  const double first = unit * series_.cumulant()[1];
+  const double first = unit * series_.cumulant()[1] + c * in_use_->mean_less(0);
   (first > 0 ? slope.rise : slope.fall) += std::abs(first);
   (first > 0 ? slope.rise_rate : slope.fall_rate) += 2 * unit * unit * series_.cumulant()[2];
   for (std::size_t entry = 0; entry < jets_.size(); ++entry) {
@@ -61,7 +61,8 @@ void Determinant::add_jets(std::size_t start, std::size_t count, const double* g
     jets_[entry].first += sums[1];
     jets_[entry].second += sums[2];
   };
-  if (form_.layout != Layout::genotypes) return unfolded().gram_series(start, count, gains, rates, 3, add);
+  if (form_.layout != Layout::genotypes)
+    return unfolded().gram_series(start, count, gains, rates, 3, add);
   std::size_t a = 0;
   for (std::size_t k = 0, bin = start; k < count; ++k, ++bin) {
     while (triangle(a + 1) <= bin) ++a;
@@ -160,13 +161,14 @@ double Determinant::tilt(double c, double width, double x) {
   if (in_use_) log_det.add(-2 * series_.cumulant()[0]);
   const std::span<const double> variances = unfolded().variances;
   for_each_block(variances.size(), [&](std::size_t start, std::size_t count) {
-    log_det.add(bin_kernels().sum_logs(&variances[start], count, 2 * c, std::abs(2 * c * form_.largest)));
+    log_det.add(
+        bin_kernels().sum_logs(&variances[start], count, 2 * c, std::abs(2 * c * form_.largest)));
   });
   for (std::size_t row = 0; row < form_.constraints; ++row) {
     log_det.add(std::log(std::abs(jets_[triangle(row) + row].value)));
   }
   log_det.add(-form_.log_det_at_zero);
-  const double level = -log_det.total() / 2 - c * x;
+  const double level = -log_det.total() / 2 + c * drift();
   if (!form_.shift) return level;
   return level + form_.shift_multiple * c * (form_.shift_squares + 2 * c * jets_.back().value);
 }
@@ -175,7 +177,8 @@ double Determinant::tilt(double c, double width, double x) {
 void Determinant::prepare_contour(double farthest) {
   if (central_ && !(in_use_ && in_use_->covers(c_, width_ * farthest))) {
     const double span = likely_span(2 * width_ * form_.largest / (1 - 2 * c_ * form_.largest));
-    tilted_ = std::make_unique<Expansion>(form_, c_, width_ * (farthest > span ? 8 * farthest : span));
+    tilted_ =
+        std::make_unique<Expansion>(form_, c_, width_ * (farthest > span ? 8 * farthest : span));
     use(tilted_.get(), c_);
   } else if (prepared_) {
     return;
@@ -188,9 +191,9 @@ void Determinant::prepare_contour(double farthest) {
   largest_rate_ = 0;
   for_each_block(bins, [&](std::size_t start, std::size_t count) {
     alignas(64) double unused[kBlock];
-    const RateRange range = bin_kernels().rates(&form.variances[start], count, 2 * c_, 2 * width_,
-                                                size > 0 ? &masses_[start] : unused, &rates_[start]);
-    largest_rate_ = std::max(largest_rate_, range.largest);
+    const double largest = bin_kernels().rates(&form.variances[start], count, 2 * c_, 2 * width_,
+                                               size > 0 ? &masses_[start] : unused, &rates_[start]);
+    largest_rate_ = std::max(largest_rate_, largest);
   });
   if (form.layout != Layout::dense) {
     bin_kernels().multiply(masses_.data(), masses_.data(), form.data, bins);
@@ -208,7 +211,8 @@ void Determinant::add_gram(const Nodes& z, Nodes& out) {
   const std::size_t size = form_.gram_size(), entries = triangle(size);
   gram_.assign(entries + size, Nodes{});
   for (std::size_t entry = 0; entry < entries && in_use_; ++entry) {
-    kernels.add_series(series_.gram(entry), series_.terms, width_ / in_use_->radius(), z, gram_[entry]);
+    kernels.add_series(series_.gram(entry), series_.terms, width_ / in_use_->radius(), z,
+                       gram_[entry]);
   }
   if (form_.layout == Layout::genotypes) {
     kernels.add_genotype_gram(rates_.data(), masses_.data(), size, z, gram_.data());
@@ -242,8 +246,11 @@ void Determinant::add_gram(const Nodes& z, Nodes& out) {
 
 void Determinant::exponent(const Nodes& z, Nodes& out) {
   const NodeKernels& kernels = node_kernels();
-  const double farthest = kernels.start_exponent(z, -width_ * x_, out);
+  const double farthest = kernels.farthest(z);
   prepare_contour(farthest);
+  const double linear = width_ * drift();
+  for (std::size_t i = 0; i < kNodes; ++i)
+    out.re[i] = linear * z.re[i], out.im[i] = linear * z.im[i];
   if (in_use_) {
     series_.coefficients[0] = 0;
     kernels.add_series(series_.cumulant(), series_.terms, width_ / in_use_->radius(), z, out);

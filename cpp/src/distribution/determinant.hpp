@@ -31,6 +31,8 @@ class Determinant final : public Cumulants {
 
   /// The bins that `series_` leaves out.
   const ConstrainedForm& unfolded() const { return in_use_ ? in_use_->kept() : form_; }
+  /// The coefficient of s in K(s) - s x that the series and the unfolded bins leave out.
+  double drift() const { return in_use_ ? in_use_->mean_less(x_) : -x_; }
   void use(const Expansion* expansion, double c);
   void add_series_slope(double c, Slope& slope);
   void add_jets(std::size_t start, std::size_t count, const double* gains, const double* rates);

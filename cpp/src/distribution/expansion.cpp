@@ -34,23 +34,25 @@ Expansion::Expansion(const ConstrainedForm& form, double center, double radius)
   series_.terms = 4;
   for_each_block(form.variances.size(), [&](std::size_t start, std::size_t count) {
     alignas(64) double gains[kBlock], rates[kBlock], scratch[kBlock], sums[kMaxTerms];
-    RateRange range = bin_kernels().rates(&form.variances[start], count, 2 * center, 2 * radius_,
-                                          gains, rates);
-    if (range.largest > kFoldable) {
+    double ratio =
+        bin_kernels().rates(&form.variances[start], count, 2 * center, 2 * radius_, gains, rates);
+    if (ratio > kFoldable) {
       for (std::size_t k = 0; k < count; ++k) {
         if (std::abs(rates[k]) <= kFoldable) continue;
         large.push_back(start + k);
         gains[k] = rates[k] = 0;
       }
       const Summary rest = vector_kernels().summarize(rates, count);
-      range = {rest.sum, std::max(rest.greatest, -rest.least)};
+      ratio = std::max(rest.greatest, -rest.least);
     }
     // -(1/2) log(1 - q) = q / 2 + q^2 / 4 + q^3 / 6 + ...
-    const std::size_t terms = terms_needed(range.largest, range.largest * range.largest * bins / 12);
+    const std::size_t terms = terms_needed(ratio, ratio * ratio * bins / 12);
     bin_kernels().power_sums(rates, rates, rates, count, terms, scratch, sums);
-    series[1].add(range.sum);
+    const SplitSum linear = bin_kernels().split_sum(rates, count);
+    mean_.add(linear.high / (2 * radius_));
+    mean_.add(linear.low / (2 * radius_));
     for (std::size_t j = 0; j < terms; ++j) series[j + 2].add(sums[j]);
-    const std::size_t gram_terms = terms_needed(range.largest, 1);
+    const std::size_t gram_terms = terms_needed(ratio, 1);
     series_.terms = std::max({series_.terms, terms + 2, gram_terms});
     form.gram_series(start, count, gains, rates, gram_terms, [&](std::size_t entry, double* more) {
       for (std::size_t j = 0; j < gram_terms; ++j) series[kStride * (entry + 1) + j].add(more[j]);
@@ -77,6 +79,12 @@ void Expansion::keep(const ConstrainedForm& form, const std::vector<std::size_t>
   kept_.variances = {storage_.data(), bins.size()};
   kept_.data = &storage_[bins.size()];
   if (form.shift) kept_.shift = kept_.data + form.constraints * bins.size();
+}
+
+double Expansion::mean_less(double x) const {
+  CompensatedSum difference = mean_;
+  difference.add(-x);
+  return difference.total();
 }
 
 Series Expansion::about(double c) const {

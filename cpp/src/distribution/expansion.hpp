@@ -33,13 +33,16 @@ class Expansion {
   }
   /// The bins too large to fold.
   const ConstrainedForm& kept() const { return kept_; }
-  /// The series in (s - c) / radius. K's is relative to its value at the center.
+  /// The folded bins' share of K'(center), less x. It is accurate even if the two nearly cancel.
+  double mean_less(double x) const;
+  /// The series in (s - c) / radius. K's leaves out its tangent at the center.
   Series about(double c) const;
 
  private:
   void keep(const ConstrainedForm& form, const std::vector<std::size_t>& bins);
 
   double center_, radius_;
+  CompensatedSum mean_;
   Series series_;
   ConstrainedForm kept_;
   std::vector<double> storage_;

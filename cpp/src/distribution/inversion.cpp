@@ -9,7 +9,7 @@ namespace {
 
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Beyond this, Laplace's approximation is within the tolerance and c can no longer be resolved.
-constexpr double kVastLevel = 1e14;
+constexpr double kVastLevel = 4e13;
 
 struct Saddle {
   double c, width;
@@ -100,7 +100,8 @@ Inversion invert_side(Cumulants& cumulants, const Outline& outline, double x, in
   if (found) {
     // A singularity at distance d adds at least 1 / (2 d^2) to the curvature, which is 1.
     const double ahead = std::max((cumulants.reach(side).safe - std::abs(c)) / width, 0.7);
-    integral = along_hyperbola(integrand, (x > 0) - (x < 0), std::min(std::abs(c) / width, ahead), slack);
+    integral =
+        along_hyperbola(integrand, (x > 0) - (x < 0), std::min(std::abs(c) / width, ahead), slack);
   }
   if (!integral) integral = along_descent(integrand, x == 0, slack);
   const double error = relative_error(*integral, quantity);

@@ -12,7 +12,9 @@ using Complex = std::complex<double>;
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Squares of nodes must stay in range.
 constexpr double kFarthestNode = 1e140;
-constexpr int kMaxPanels = 40'000;
+// The ray oscillates once for every few degrees of freedom; a descent needs this many only on
+// noise.
+constexpr int kMaxRayPanels = 40'000, kMaxDescentPanels = 2500;
 
 // The 21-point Kronrod rule on [-1, 1], and the 10-point Gauss rule on its odd-numbered nodes.
 constexpr double kAbscissas[11] = {0.995657163025808080735527280689003,
@@ -60,8 +62,8 @@ struct Samples {
 // Integrates along straight segments, one after another.
 class Path {
  public:
-  Path(const Integrand& integrand, double tolerance)
-      : integrand_(integrand), tolerance_(tolerance) {}
+  Path(const Integrand& integrand, double tolerance, int max_panels)
+      : integrand_(integrand), tolerance_(tolerance), max_panels_(max_panels) {}
 
   /// Doubles the height each time, at whichever of the `leans` ends lowest.
   Integral follow(std::initializer_list<double> leans, bool power_law) {
@@ -81,7 +83,7 @@ class Path {
       const Complex end(ends.z.re[best], ends.z.im[best]);
       add_segment(z, end);
       z = end;
-      if (panels_ >= kMaxPanels || !std::isfinite(size(best))) return {0, 0, HUGE_VAL};
+      if (panels_ >= max_panels_ || !std::isfinite(size(best))) return {0, 0, HUGE_VAL};
       if (size(best) < 1e-18 * magnitude_) return finished();
     }
     add_remainder(z, power_law);
@@ -116,7 +118,7 @@ class Path {
         gap > 0 ? magnitude * std::min(1.0, std::pow(200 * gap / magnitude, 1.5)) : 0;
     // A tiny gap that halving did not shrink is rounding noise.
     const bool noise = gap < 1e-8 * magnitude && gap > parent_gap / 16;
-    if (!noise && error > std::max(tolerance_, kEpsilon * magnitude) && panels_ < kMaxPanels) {
+    if (!noise && error > std::max(tolerance_, kEpsilon * magnitude) && panels_ < max_panels_) {
       add_segment(from, middle, gap);
       return add_segment(middle, to, gap);
     }
@@ -146,6 +148,7 @@ class Path {
 
   const Integrand& integrand_;
   double tolerance_;
+  int max_panels_;
   Integral sum_;
   double magnitude_ = 0;
   int panels_ = 0;
@@ -154,11 +157,12 @@ class Path {
 }  // namespace
 
 Integral along_descent(const Integrand& integrand, bool power_law, double slack) {
-  return Path(integrand, std::max(1e-16, slack / 100)).follow({0, 0.5, -0.5}, power_law);
+  return Path(integrand, std::max(1e-16, slack / 100), kMaxDescentPanels)
+      .follow({0, 0.5, -0.5}, power_law);
 }
 
 Integral along_ray(const Integrand& integrand, double lean, bool power_law, double tolerance) {
-  return Path(integrand, tolerance).follow({lean}, power_law);
+  return Path(integrand, tolerance, kMaxRayPanels).follow({lean}, power_law);
 }
 
 }  // namespace rmsgof

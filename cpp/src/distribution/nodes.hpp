@@ -27,8 +27,8 @@ constexpr std::size_t triangle(std::size_t rows) { return rows * (rows + 1) / 2;
 struct NodeKernels {
   /// z(u) = size (bend (cosh u - 1) + i sinh u) and its derivative, at u = first, first + step, ...
   void (*hyperbola)(double first, double step, double size, double bend, Nodes& z, Nodes& slope);
-  /// sum = drift z. Returns the largest |z|.
-  double (*start_exponent)(const Nodes& z, double drift, Nodes& sum);
+  /// The largest |z|.
+  double (*farthest)(const Nodes& z);
   /// sum -= (1/2) sum_k log(1 - rates[k] z). `reach` bounds |rates[k] z|.
   void (*add_factors)(const double* rates, std::size_t count, double reach, const Nodes& z,
                       Nodes& sum);

@@ -23,13 +23,10 @@ void hyperbola(double first, double step, double size, double bend, Nodes& z, No
   }
 }
 
-double start_exponent(const Nodes& z, double drift, Nodes& sum) {
-  Doubles farthest{};
-  for (std::size_t i = 0; i < kNodes; i += kLanes) {
-    put(sum, i, drift * get(z, i));
-    farthest = max(norm(get(z, i)), farthest);
-  }
-  return __builtin_sqrt(largest_lane(farthest));
+double farthest(const Nodes& z) {
+  Doubles largest{};
+  for (std::size_t i = 0; i < kNodes; i += kLanes) largest = max(norm(get(z, i)), largest);
+  return __builtin_sqrt(largest_lane(largest));
 }
 
 // A running product of factors 1 - rate z. Each turns it by less than half a turn, in a direction
@@ -208,8 +205,8 @@ void integrands(const Nodes& exponent, const Nodes& z, const Nodes& slope, doubl
 
 }  // namespace
 
-const NodeKernels RMSGOF_LEVEL::node_kernels{hyperbola, start_exponent,  add_factors,    add_terms,
-                                             add_series, add_dense_gram, add_genotype_gram,
-                                             factor_row, add_pivot,      integrands};
+const NodeKernels RMSGOF_LEVEL::node_kernels{
+    hyperbola,      farthest,          add_factors, add_terms, add_series,
+    add_dense_gram, add_genotype_gram, factor_row,  add_pivot, integrands};
 
 }  // namespace rmsgof

@@ -20,6 +20,8 @@ constexpr double kMaxBasisValues = 2e8;
 
 double square(double x) { return x * x; }
 
+bool spread_out(const Summary& summary) { return summary.squares < square(summary.sum) / 5; }
+
 // The cost of one tail without eigenvalues.
 double resolvent_cost(double bins, double constraints) {
   return 2500 + bins * (25 + 4 * square(constraints + 1));
@@ -84,7 +86,9 @@ Projection::Projection(const LimitProblem& problem, Storage storage, std::span<c
   require(problem.scores.size() % bins == 0, "scores must hold one row for each bin");
   require_affordable(bins, problem.scores.size() / bins + (problem.constrain_total ? 1 : 0));
   possible_ = expected.positives;
-  set_variances(problem, expected, storage);
+  const Summary variances = set_variances(problem, expected, storage);
+  form_.largest = variances.greatest, form_.squares = variances.squares;
+  weighty_ = variances.positives;
   // The commonest law needs no copy of anything.
   if (storage == Storage::borrowed && problem.scores.empty() && problem.constrain_total &&
       expected.sum > 1e-30 && expected.sum < 1e30) {
@@ -97,7 +101,8 @@ Projection::Projection(const LimitProblem& problem, Storage storage, std::span<c
   basis_ = constraint_columns(problem, expected.greatest);
   // Tails need only a well-conditioned basis, unless a few bins hold nearly all the mass.
   std::optional<double> log_det;
-  if (storage == Storage::borrowed && expected.squares < square(expected.sum) / 5 && bins > 8 * basis_.count) {
+  if (storage == Storage::borrowed && spread_out(expected) && spread_out(variances) &&
+      bins > 8 * basis_.count) {
     log_det = log_gram_determinant(basis_);
   }
   if (!log_det) orthonormalize(basis_);
@@ -105,6 +110,11 @@ Projection::Projection(const LimitProblem& problem, Storage storage, std::span<c
   form_.log_det_at_zero = log_det.value_or(0);
   form_.constraints = basis_.count;
   form_.data = basis_.values.data();
+  // The basis is graded by the probabilities. If weights reorder bins that the constraints pin and
+  // that dwarf the rest, G's entries cancel.
+  fragile_ = orthonormal_ && !problem.weights.empty() && basis_.count > 1 &&
+             variances.greatest * static_cast<double>(basis_.count + 1) > variances.sum &&
+             unit_ * variances.greatest > 100 * moments().mean;
   if (!shift.empty()) set_shift(problem, shift);
   if (storage == Storage::owned) {
     owned_expected_.assign(expected_.begin(), expected_.end());
@@ -112,15 +122,14 @@ Projection::Projection(const LimitProblem& problem, Storage storage, std::span<c
   }
 }
 
-void Projection::set_variances(const LimitProblem& problem, const Summary& expected,
-                               Storage storage) {
+Summary Projection::set_variances(const LimitProblem& problem, const Summary& expected,
+                                  Storage storage) {
   const std::size_t bins = expected_.size();
   if (storage == Storage::borrowed && problem.weights.empty() &&
       std::abs(std::ilogb(expected.sum)) < 100) {
     unit_ = 1 / expected.sum;
-    form_.variances = expected_, form_.largest = expected.greatest, form_.squares = expected.squares;
-    weighty_ = possible_;
-    return;
+    form_.variances = expected_;
+    return expected;
   }
   const double scale = std::ldexp(1.0, -scaling_exponent(expected.sum));
   unit_ = 1 / (scale * expected.sum);
@@ -135,9 +144,8 @@ void Projection::set_variances(const LimitProblem& problem, const Summary& expec
     for (std::size_t k = 0; k < bins; ++k) variances_[k] *= weight_scale * problem.weights[k];
     unit_ /= weight_scale;
   }
-  const Summary variances = summarize(variances_);
-  form_.variances = variances_, form_.largest = variances.greatest, form_.squares = variances.squares;
-  weighty_ = variances.positives;
+  form_.variances = variances_;
+  return summarize(variances_);
 }
 
 void Projection::set_shift(const LimitProblem& problem, std::span<const double> shift) {
@@ -170,10 +178,12 @@ double Projection::jacobi_cost() const {
 bool Projection::prefers_eigenvalues(double tails) const {
   // Only the eigenvalues can tell whether such a law is the point mass, or has a density at 0.
   if (weighty_ <= form_.constraints + 2) return true;
-  return std::min(secular_cost(static_cast<double>(weighty_)), jacobi_cost()) <
-         tails * (resolvent_cost(static_cast<double>(expected_.size()),
-                                 static_cast<double>(form_.constraints)) -
-                  resolvent_cost(static_cast<double>(weighty_), 0) + 1200 * static_cast<double>(form_.constraints));
+  const double cost = std::min(secular_cost(static_cast<double>(weighty_)), jacobi_cost());
+  if (fragile_ && cost < kMaxCost / 10) return true;
+  return cost < tails * (resolvent_cost(static_cast<double>(expected_.size()),
+                                        static_cast<double>(form_.constraints)) -
+                         resolvent_cost(static_cast<double>(weighty_), 0) +
+                         1200 * static_cast<double>(form_.constraints));
 }
 
 std::vector<double> Projection::eigenvalues() const {
@@ -206,9 +216,10 @@ std::vector<double> Projection::eigenvalues() const {
     distinct = std::min(distinct, static_cast<double>(unique) * static_cast<double>(columns.count));
   }
   if (std::min(secular_cost(distinct), jacobi_cost()) > kMaxCost) {
-    throw std::invalid_argument("the weights of a law with " + std::to_string(possible_) +
-                                " bins would take minutes to find; its tails, quantiles and "
-                                "moments do not need them");
+    throw std::invalid_argument(
+        "the limit law's weights for " + std::to_string(possible_) +
+        " distinct probabilities would take minutes to find; its tails, quantiles and moments do "
+        "not need them, and a test of independence can pool rows or simulate");
   }
   std::vector<double> values = secular_cost(distinct) <= jacobi_cost()
                                    ? secular_eigenvalues(diagonal, columns)
@@ -218,10 +229,19 @@ std::vector<double> Projection::eigenvalues() const {
   return values;
 }
 
+// The later passes remove the rounding that the first leaves in pinned, dominant bins.
+void Projection::project(std::vector<double>& y) const {
+  for (int pass = 0; pass < 3; ++pass) {
+    for (std::size_t j = 0; j < basis_.count; ++j) {
+      vector_kernels().add_multiple(y.data(), -dot(y.data(), basis_[j], y.size()), basis_[j],
+                                    y.size());
+    }
+  }
+}
+
 // With P = U U^T, the mean is sum_k a_k (1 - P_kk) and the variance 2 sum_jk a_j a_k (I - P)_jk^2.
 // Expanding these cancels in the few bins where P_kk is near 1, so those are summed directly.
 Projection::Moments Projection::moments() const {
-  const VectorKernels& kernels = vector_kernels();
   const std::span<const double> variances = form_.variances;
   const std::size_t bins = variances.size();
   std::vector<double> leverages(bins), light(bins), scratch(bins);
@@ -245,13 +265,12 @@ Projection::Moments Projection::moments() const {
   for (std::size_t k = 0; k < bins; ++k) {
     if (leverages[k] <= 0.5) continue;
     std::ranges::fill(scratch, 0.0);
-    for (std::size_t j = 0; j < basis_.count; ++j) {
-      kernels.add_multiple(scratch.data(), basis_[j][k], basis_[j], bins);
-    }
-    scratch[k] = 0;
+    scratch[k] = 1;
+    project(scratch);
     bin_kernels().multiply(scratch.data(), scratch.data(), scratch.data(), bins);
-    // P^2 = P gives 1 - P_kk from the rest of the row.
-    const double own = variances[k] * summarize(scratch).sum / leverages[k];
+    // I - P is its own square, which gives its diagonal entry without a subtraction.
+    const double own = variances[k] * summarize(scratch).sum;
+    scratch[k] = 0;
     mean.add(own);
     squares.add(square(own) + variances[k] * (dot(scratch.data(), variances.data(), bins) +
                                               dot(scratch.data(), light.data(), bins)));
@@ -263,12 +282,7 @@ Projection::Moments Projection::moments() const {
 double Projection::from_normals(const double* normals) const {
   const std::size_t bins = form_.variances.size();
   std::vector<double> y(normals, normals + bins);
-  // The second pass removes the rounding that the first left in any pinned, dominant bin.
-  for (int pass = 0; pass < 2; ++pass) {
-    for (std::size_t j = 0; j < basis_.count; ++j) {
-      vector_kernels().add_multiple(y.data(), -dot(y.data(), basis_[j], bins), basis_[j], bins);
-    }
-  }
+  project(y);
   bin_kernels().multiply(y.data(), y.data(), y.data(), bins);
   return unit_ * dot(y.data(), form_.variances.data(), bins);
 }

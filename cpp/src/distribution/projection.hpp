@@ -44,7 +44,8 @@ class Projection {
   double from_normals(const double* normals) const;
 
  private:
-  void set_variances(const LimitProblem& problem, const Summary& expected, Storage storage);
+  void project(std::vector<double>& y) const;
+  Summary set_variances(const LimitProblem& problem, const Summary& expected, Storage storage);
   void set_shift(const LimitProblem& problem, std::span<const double> shift);
   double secular_cost(double distinct) const;
   double jacobi_cost() const;
@@ -60,6 +61,8 @@ class Projection {
   Columns basis_;
   // Always true of an owned projection, which the moments and the draws rely on.
   bool orthonormal_ = false;
+  // Whether the route without eigenvalues would lose digits.
+  bool fragile_ = false;
 };
 
 /// Checks that the values could be proportional to probabilities.

@@ -29,7 +29,8 @@ struct Integral {
 /// The trapezoid rule on a hyperbola that bends to the right (`bend` = 1), to the left (-1) or not
 /// at all. Fails if the integrand grows along it or the rule does not settle. A relative error of
 /// `slack` is acceptable. No singularity lies within `clearance` of z = 0.
-std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, double clearance, double slack);
+std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, double clearance,
+                                        double slack);
 
 /// Adaptive Gauss-Kronrod 10/21 on a broken line that turns toward the smaller modulus.
 /// `power_law` says that the integrand tends to a power of z, as it does at x = 0.

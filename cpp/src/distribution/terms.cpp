@@ -82,7 +82,9 @@ double log_remainder(double y) {
 
 TermCumulants::TermCumulants(const WeightedChi2& law)
     : law_(law),
-      plain_({.variances = law.plain_, .largest = std::max(law.greatest_, -law.least_), .squares = law.variance_ / 2}) {}
+      plain_({.variances = law.plain_,
+              .largest = std::max(law.greatest_, -law.least_),
+              .squares = law.variance_ / 2}) {}
 
 Outline TermCumulants::outline(double) {
   return {law_.mean_, law_.variance_, (law_.greatest_ > 0) - (law_.least_ < 0)};
@@ -157,6 +159,8 @@ Inversion TermCumulants::by_peeling(double x, int side, Quantity quantity) {
     return term.weight == extreme_weight(side) && term.df + term.nc < kFaint;
   });
   if (faint == law_.general_.end() || law_.general_.size() > kMaxPeeled) return failed;
+  // Each level of the recursion goes on to one side only, which keeps the cost quadratic.
+  if (peeled_side_ == -side) return failed;
   WeightedChi2 rest = law_;
   rest.general_.erase(rest.general_.begin() + (faint - law_.general_.begin()));
   const Summary plain = summarize(rest.plain_);
@@ -167,6 +171,7 @@ Inversion TermCumulants::by_peeling(double x, int side, Quantity quantity) {
     rest.mean_ += weight * (df + nc), rest.variance_ += 2 * weight * weight * (df + 2 * nc);
   }
   TermCumulants others(rest);
+  others.peeled_side_ = side;
   Increment increment(others, *faint);
   Inversion total = invert_side(increment, outline(x), x, side, quantity);
   if (others.extreme_weight(side) == 0 && side * x >= 0) return total;
@@ -179,11 +184,14 @@ Inversion TermCumulants::by_peeling(double x, int side, Quantity quantity) {
 }
 
 Inversion TermCumulants::by_saddle(double x, Quantity quantity) {
-  const Inversion direct = invert(*this, x, quantity);
-  const LogValue value = direct.of(quantity);
-  if (LogValue{value.log, 4 * value.error}.accurate()) return direct;
-  const Inversion peeled = by_peeling(x, x > 0 ? 1 : x < 0 ? -1 : direct.side, quantity);
-  return peeled.of(quantity).error < value.error && peeled.tail.log < -0.01 ? peeled : direct;
+  Inversion best = invert(*this, x, quantity);
+  for (const int side : {best.side, -best.side}) {
+    const LogValue value = best.of(quantity);
+    if (LogValue{value.log, 4 * value.error}.accurate()) break;
+    const Inversion peeled = by_peeling(x, side, quantity);
+    if (peeled.of(quantity).error < value.error && peeled.tail.log < -0.01) best = peeled;
+  }
+  return best;
 }
 
 Tails TermCumulants::by_ray(double x) {

@@ -33,6 +33,7 @@ class TermCumulants final : public Cumulants {
 
   const WeightedChi2& law_;
   Determinant plain_;
+  int peeled_side_ = 0;
   std::vector<TiltedTerm> tilted_;
   double drift_ = 0;  // the coefficient of z that the centered terms leave
 };

@@ -9,7 +9,7 @@ namespace {
 // The asymptote halves the angle between the vertical, where exp(-s x) stops decaying, and the
 // diagonal, where a Gaussian does.
 constexpr double kBend = 0.41;
-constexpr double kStep = 1.0/14;
+constexpr double kStep = 1.0 / 14;
 constexpr int kMaxHalvings = 3;
 constexpr std::size_t kMaxNodes = 40 * kNodes;
 constexpr double kNegligible = 5e-15;
@@ -28,7 +28,8 @@ struct Sums {
 };
 
 // Adds the nodes u = first, first + step, ... of one batch. False if the integrand has grown.
-bool add_batch(const Integrand& integrand, double size, double bend, double first, double step, Sums& sums) {
+bool add_batch(const Integrand& integrand, double size, double bend, double first, double step,
+               Sums& sums) {
   const NodeKernels& kernels = node_kernels();
   Nodes z, slope, exponent, density, tail;
   kernels.hyperbola(first, step, size, bend, z, slope);
@@ -60,7 +61,8 @@ bool add_batch(const Integrand& integrand, double size, double bend, double firs
 
 }  // namespace
 
-std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, double clearance, double slack) {
+std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, double clearance,
+                                        double slack) {
   // The strip in which the rule's integrand is analytic is then no narrower here than far out.
   const double size = std::min(2.0 * clearance, 4.0);
   Sums sums;
@@ -84,7 +86,8 @@ std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, do
   double earlier_change = std::abs(2 * (phase[0] - phase[2]) / total());
   for (int halvings = 0;; ++halvings) {
     // One change can vanish by chance, so the one before it must have been small too.
-    if (change < kSettled + slack && earlier_change < 1e-3 + std::sqrt(slack) && aliased < slack) break;
+    if (change < kSettled + slack && earlier_change < 1e-3 + std::sqrt(slack) && aliased < slack)
+      break;
     if (halvings == kMaxHalvings) return std::nullopt;
     sums.aliased = 0;
     const double coarse = total();

@@ -27,7 +27,8 @@ constexpr double kOverwhelming = 1e100;
 // The commonest case, in two vectorised passes. False if the weights need more care.
 bool WeightedChi2::assign_positive(std::span<const double> weights) {
   const Summary summary = summarize(weights);
-  if (summary.positives != weights.size() || !(std::abs(scaling_exponent(summary.greatest)) < 400)) return false;
+  if (summary.positives != weights.size() || !(std::abs(scaling_exponent(summary.greatest)) < 400))
+    return false;
   exponent_ = scaling_exponent(summary.greatest);
   const double unit = std::ldexp(1.0, -exponent_);
   plain_.resize(weights.size());
@@ -146,7 +147,9 @@ Tails WeightedChi2::tails(double x) const {
   const bool ordinary = x > lowest() && x < highest() && std::isfinite(scaled) && !vanishing(x);
   if (contour_ == Contour::ray && ordinary) return TermCumulants(*this).by_ray(scaled);
   Tails best = relative_tails(x);
+  // The ray knows nothing of a tiny tail.
   if (contour_ == Contour::automatic && ordinary &&
+      std::min(best.lower.log, best.upper.log) > -25 &&
       !(best.lower.accurate() && best.upper.accurate())) {
     const Tails ray = TermCumulants(*this).by_ray(scaled);
     if (ray.lower.error < std::min(best.lower.error, 0.1)) best.lower = ray.lower;

@@ -74,14 +74,16 @@ void reduce_to_echelon(Columns& columns) {
 
 }  // namespace
 
-Columns::Columns(std::size_t row_count, std::size_t column_count) : rows(row_count), count(column_count) {
+Columns::Columns(std::size_t row_count, std::size_t column_count)
+    : rows(row_count), count(column_count) {
   values.reserve(rows * count);
 #ifdef MADV_HUGEPAGE
   // Faulting in small pages would cost more than the arithmetic done on them.
   constexpr std::size_t kHugePage = 2 << 20;
   if (const std::size_t bytes = rows * count * sizeof(double); bytes >= 2 * kHugePage) {
     const std::size_t skip = -reinterpret_cast<std::uintptr_t>(values.data()) % kHugePage;
-    madvise(reinterpret_cast<char*>(values.data()) + skip, (bytes - skip) / kHugePage * kHugePage, MADV_HUGEPAGE);
+    madvise(reinterpret_cast<char*>(values.data()) + skip, (bytes - skip) / kHugePage * kHugePage,
+            MADV_HUGEPAGE);
   }
 #endif
   values.resize(rows * count);
@@ -92,7 +94,8 @@ std::optional<double> log_gram_determinant(const Columns& columns) {
   for_each_block(columns.rows, [&](std::size_t start, std::size_t count) {
     for (std::size_t i = 0; i < columns.count; ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
-        gram[i * columns.count + j].add(vector_kernels().dot(columns[i] + start, columns[j] + start, count));
+        gram[i * columns.count + j].add(
+            vector_kernels().dot(columns[i] + start, columns[j] + start, count));
       }
     }
     if (columns.count > 16) checkpoint();

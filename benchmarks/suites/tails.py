@@ -1,0 +1,42 @@
+"""Weights in, tail out, on the models of Perkins, Tygert and Ward (2011, Table 3)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from cases import OURS, Case, Contender
+from numpy.typing import NDArray
+
+import rmsgof
+
+# The bins of each model, and its probabilities up to a factor, for k = 1, 2, ...
+MODELS: dict[str, tuple[int, Callable[[NDArray[np.float64]], NDArray[np.float64]]]] = {
+    "a": (500, lambda k: (300 + k) ** -2),
+    "c": (100, lambda k: ((40 + k) // 40) ** (-1 / 6)),
+    "e": (25, lambda k: np.exp(-5 * k / 8)),
+    "f": (10, lambda k: np.exp(-((k - 1) ** 2) / 6)),
+}
+# Levels at which all contenders are accurate; Davies' tolerance is absolute.
+LEVELS = (0.5, 0.05, 0.01, 1e-4)
+
+
+def _contenders(model: str) -> dict[str, Contender]:
+    from fastlmmclib.quadform import qf
+
+    bins, shape = MODELS[model]
+    law = rmsgof.limit_law(shape(np.arange(1.0, bins + 1)))
+    weights, points = law.weights.copy(), law.isf(LEVELS).tolist()
+    fast, readable = rmsgof.WeightedChi2, rmsgof.reference.WeightedChi2
+    return {
+        OURS: Contender(lambda: [fast(weights).sf(x) for x in points], len(points)),
+        "reference": Contender(lambda: [readable(weights).sf(x) for x in points], len(points)),
+        "Davies": Contender(
+            lambda: [qf(x, weights, acc=1e-9, lim=10**7) for x in points], len(points), target=10
+        ),
+    }
+
+
+CASES = [
+    Case(f"tail, model ({model}), {bins - 1} weights", "tail", partial(_contenders, model))
+    for model, (bins, _) in MODELS.items()
+]

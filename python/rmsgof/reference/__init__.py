@@ -1,0 +1,12 @@
+"""Twins of the compiled code in pure Python and NumPy, written to be read.
+
+They share no kernel with the fast path, so each checks the other.
+"""
+
+from rmsgof.reference._jacobi import jacobi_eigh as jacobi_eigh
+from rmsgof.reference._weighted_chi2 import WeightedChi2 as WeightedChi2
+
+__all__ = [
+    "WeightedChi2",
+    "jacobi_eigh",
+]
