@@ -10,6 +10,7 @@ void bind_random(py::module_ module);
 void bind_statistics(py::module_ module);
 void bind_models(py::module_ module);
 void bind_engine(py::module_ module);
+void bind_sparse(py::module_ module);
 
 }  // namespace rmsgof::bindings
 
@@ -23,4 +24,5 @@ PYBIND11_MODULE(_core, module) {
   bind_statistics(module.def_submodule("statistics"));
   bind_models(module.def_submodule("models"));
   bind_engine(module.def_submodule("engine"));
+  bind_sparse(module.def_submodule("sparse"));
 }

@@ -6,12 +6,24 @@ from rmsgof.statistics._cumulative import CramerVonMises as CramerVonMises
 from rmsgof.statistics._cumulative import KolmogorovSmirnov as KolmogorovSmirnov
 from rmsgof.statistics._divergence import NegativeLogLikelihood as NegativeLogLikelihood
 from rmsgof.statistics._divergence import PowerDivergence
+from rmsgof.statistics._mixtures import Profile, SoftClustered
+from rmsgof.statistics._pearson_moments import pearson_moments
 from rmsgof.statistics._rms import RMS as RMS
 from rmsgof.statistics._rms import WeightedRMS
+from rmsgof.statistics._sparse import CenteredPearson as CenteredPearson
+from rmsgof.statistics._sparse import LeCam as LeCam
+from rmsgof.statistics._sparse import SymmetricG as SymmetricG
+from rmsgof.statistics._sparse import Zelterman as Zelterman
 from rmsgof.statistics._statistic import Statistic
+from rmsgof.statistics._transformed import Grouped, Smoothed
 
 __all__ = [
+    "Grouped",
     "PowerDivergence",
+    "Profile",
+    "Smoothed",
+    "SoftClustered",
     "Statistic",
     "WeightedRMS",
+    "pearson_moments",
 ]

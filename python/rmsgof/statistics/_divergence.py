@@ -22,10 +22,25 @@ POWERS = {
 class ChiSquareLimit(Statistic):
     """Base of the statistics that approach Pearson's as the expected counts grow."""
 
+    @property
+    def _infinite_if_empty(self) -> bool:
+        """Whether one empty bin makes the statistic infinite."""
+        return False
+
+    def _bind(self, layout: Layout, fit: Fit) -> Statistic:
+        if self._infinite_if_empty and fit.family.open_tail:
+            raise ValueError(
+                f"statistic {self.name!r} is infinite if any bin is empty, and an open tail always "
+                'has empty bins; use tail="pooled" or another statistic'
+            )
+        return self
+
     def _no_limit(self, fit: Fit) -> str:
         return ""
 
     def _limit_caveat(self, fit: Fit) -> str:
+        if self._infinite_if_empty and ((fit.counts == 0) & (fit.expected > 0)).any():
+            return "an empty bin makes this statistic infinite, however likely it was to be empty"
         cells = fit.family.cells(fit)
         least = cells.min(initial=np.inf, where=cells > 0)
         if least >= 1:
@@ -75,21 +90,12 @@ class PowerDivergence(ChiSquareLimit):
         names = (name for name, power in POWERS.items() if power == self.lambda_)
         return next(names, f"power-divergence({self.lambda_:g})")
 
-    def _bind(self, layout: Layout, fit: Fit) -> Statistic:
-        if self.lambda_ <= -1 and fit.family.open_tail:
-            raise ValueError(
-                f"statistic {self.name!r} is infinite if any bin is empty, and an open tail always "
-                'has empty bins; use tail="pooled" or another statistic'
-            )
-        return self
+    @property
+    def _infinite_if_empty(self) -> bool:
+        return self.lambda_ <= -1
 
     def _native(self, fit: Fit) -> core.Statistic:
         return core.power_divergence(self.lambda_)
-
-    def _limit_caveat(self, fit: Fit) -> str:
-        if self.lambda_ <= -1 and ((fit.counts == 0) & (fit.expected > 0)).any():
-            return "an empty bin makes this statistic infinite, however likely it was to be empty"
-        return super()._limit_caveat(fit)
 
 
 class NegativeLogLikelihood(ChiSquareLimit):

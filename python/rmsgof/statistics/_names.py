@@ -6,6 +6,7 @@ from rmsgof.statistics._callback import Callback
 from rmsgof.statistics._cumulative import CramerVonMises, KolmogorovSmirnov
 from rmsgof.statistics._divergence import POWERS, NegativeLogLikelihood, PowerDivergence
 from rmsgof.statistics._rms import RMS
+from rmsgof.statistics._sparse import CenteredPearson, LeCam, SymmetricG, Zelterman
 from rmsgof.statistics._statistic import Statistic
 
 NAMED: dict[str, Statistic] = {
@@ -14,6 +15,7 @@ NAMED: dict[str, Statistic] = {
     "nll": NegativeLogLikelihood(),
     "ks": KolmogorovSmirnov(),
     "cvm": CramerVonMises(),
+    **{one.name: one for one in (LeCam(), SymmetricG(), Zelterman(), CenteredPearson())},
 }
 
 

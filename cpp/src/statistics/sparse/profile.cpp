@@ -1,0 +1,32 @@
+// The likelihood ratio of Samusenko (2012, section 3.3).
+#include <algorithm>
+
+#include "numeric/poisson_terms.hpp"
+#include "rmsgof/sparse.hpp"
+#include "statistics/sparse/poisson_mixture.hpp"
+
+namespace rmsgof {
+namespace {
+
+class Profile final : public SpectrumStatistic {
+ public:
+  Rule rule_for(std::vector<CellClass> classes) const override {
+    return [classes = std::move(classes)](const Spectrum& spectrum) {
+      double total = 0;
+      for (std::size_t k = 0; k < classes.size(); ++k) {
+        double ratio = -least_mixture_deviance(spectrum.of(k));
+        for (const auto [count, cells] : spectrum.of(k)) {
+          ratio += cells * deviance(count, classes[k].mean);
+        }
+        total += 2 * std::max(ratio, 0.0);
+      }
+      return total;
+    };
+  }
+};
+
+}  // namespace
+
+std::shared_ptr<Statistic> profile() { return std::make_shared<Profile>(); }
+
+}  // namespace rmsgof

@@ -1,0 +1,122 @@
+"""The exact mean and variance of Pearson's statistic."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmsgof._arguments import Floats, one_of, whole_number
+from rmsgof._input.labels import positions_in, separate
+from rmsgof._input.weights import check_weights
+
+
+class PearsonMoments(NamedTuple):
+    """What `pearson_moments` returns: two floats, or two arrays for a batch."""
+
+    mean: Any
+    variance: Any
+
+
+def pearson_moments(
+    model: ArrayLike,
+    draws: int | None = None,
+    *,
+    actual: ArrayLike | None = None,
+    sampling: str = "multinomial",
+) -> PearsonMoments:
+    """The exact mean and variance of Pearson's statistic, at any sample size.
+
+    With m draws from n bins of probabilities p, the mean is n - 1 and the variance is
+    2 (n - 1) (1 - 1/m) + (sum(1/p) - n**2) / m. For Poisson counts with means e, they are n and
+    2 n + sum(1/e). The chi-square law has only the first term of each variance.
+
+    Parameters
+    ----------
+    model
+        Probabilities or ratios; under Poisson sampling, the means. The last axis holds the bins.
+    draws
+        The number of draws. Leave it out under Poisson sampling.
+    actual
+        What the counts really come from, in the same form; by default, `model`. If it can hit a
+        bin that `model` rules out, both moments are infinite.
+    sampling
+        ``"multinomial"`` or ``"poisson"``.
+
+    Examples
+    --------
+    >>> import rmsgof
+    >>> mean, variance = rmsgof.statistics.pearson_moments([0.98, 0.01, 0.01], 10)
+    >>> round(mean, 3), round(variance, 3)
+    (2.0, 22.802)
+    """
+    poisson = one_of("sampling", sampling, ("multinomial", "poisson")) == "poisson"
+    if poisson and draws is not None:
+        raise ValueError('draws must be left out with sampling="poisson": model gives the means')
+    if not poisson and draws is None:
+        raise ValueError('draws is needed, unless sampling="poisson" and model gives the means')
+    null, true = _checked(model, actual, normalise=not poisson)
+    refuted = ((null == 0) & (true > 0)).any(axis=-1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if poisson:
+            moments = _poisson_moments(null, true)
+        else:
+            moments = _multinomial_moments(null, true, whole_number("draws", draws, 1))
+    # With probabilities near the least double, a sum can overflow and then meet its negative.
+    results = (np.where(refuted | np.isnan(x), np.inf, np.maximum(x, 0.0)) for x in moments)
+    return PearsonMoments(*(x if x.ndim else float(x) for x in results))
+
+
+def _checked(model: object, actual: object, normalise: bool) -> tuple[Floats, Floats]:
+    given = separate("model", model)
+    null, null_sums = check_weights("model", given.values)
+    true, true_sums = null, null_sums
+    if actual is not None:
+        other = separate("actual", actual)
+        true, true_sums = check_weights("actual", other.values)
+        if true.shape[-1] != null.shape[-1]:
+            raise ValueError(
+                f"actual has {true.shape[-1]:,} bins but model has {null.shape[-1]:,}; "
+                "list every bin in both"
+            )
+        own, wanted = other.labels[-1], given.labels[-1]
+        if own is not None and wanted is not None:
+            if set(own) != set(wanted):
+                raise ValueError("actual and model have different labels; list every bin in both")
+            true = true[..., positions_in("actual", own, wanted)]
+    if normalise:
+        null, true = null / null_sums[..., None], true / true_sums[..., None]
+    try:
+        null, true = np.broadcast_arrays(null, true)
+    except ValueError:
+        raise ValueError(
+            f"actual has shape {true.shape}, which does not broadcast against model's {null.shape}"
+        ) from None
+    return null, true
+
+
+def _poisson_moments(null: Floats, true: Floats) -> tuple[Floats, Floats]:
+    divisor, gap = np.where(null > 0, null, 1.0), true - null
+    ratio = true / divisor
+    mean = ratio + gap * (gap / divisor)
+    variance = 2 * ratio**2 + ratio * (2 * gap + 1) ** 2 / divisor
+    return mean.sum(axis=-1), variance.sum(axis=-1)
+
+
+def _multinomial_moments(null: Floats, true: Floats, draws: int) -> tuple[Floats, Floats]:
+    """The statistic is a sum over single draws and over pairs of draws that share a bin.
+
+    Hoeffding's decomposition of that sum gives the variance in a form that does not cancel.
+    """
+
+    def spread(values: Floats) -> Floats:
+        """The variance of a bin's value, for one draw."""
+        values = np.where(true > 0, values, 0.0)
+        centred = values - (true * values).sum(axis=-1, keepdims=True)
+        return np.asarray((true * centred * centred).sum(axis=-1))
+
+    divisor = np.where(null > 0, null, 1.0)
+    ratio, excess = true / divisor, (true - null) / divisor
+    mean = (ratio * (1 - true) + draws * (true - null) * excess).sum(axis=-1)
+    singles = spread(1 / divisor + 2 * (draws - 1) * excess) / draws
+    pairs = (ratio**2).sum(axis=-1) - (true * ratio).sum(axis=-1) ** 2 - 2 * spread(excess)
+    return mean, singles + 2 * (1 - 1 / draws) * pairs
