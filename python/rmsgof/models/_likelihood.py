@@ -84,62 +84,85 @@ def _log_likelihood(shares: Floats, p: Floats) -> Floats:
 def _newton_step(
     surface: Surface, shares: Floats, theta: Floats, p: Floats, slopes: Slopes
 ) -> tuple[Floats, Floats]:
-    """The step, and twice the gain that it promises."""
-    width = theta.shape[1]
-    inverse = 1 / np.where(p > 1e-150, p, np.inf)
-    pull = shares * inverse
-    first = slopes.first
-    gradient = np.einsum("rjb,rb->rj", first, pull)
-    hessian = np.einsum("rjb,rkb,rb->rjk", first, first, pull * inverse)
-    eye = np.eye(width)
-    for j in range(width):
-        hessian[:, j, j] -= (slopes.second[:, j] * pull).sum(axis=1)
-        for k in range(j):
-            hj, hk = slopes.step[:, j, None], slopes.step[:, k, None]
-            rise = surface.at(theta + hj * eye[j] + hk * eye[k], p.shape[1]) - p
-            rise -= hj * (first[:, j] + hj * slopes.second[:, j] / 2)
-            rise -= hk * (first[:, k] + hk * slopes.second[:, k] / 2)
-            hessian[:, j, k] -= np.nan_to_num((rise / (hj * hk) * pull).sum(axis=1))
-            hessian[:, k, j] = hessian[:, j, k]
+    """Newton's step, with the second derivatives of p, whose noise limits the least curvature."""
+    first, second, eye = slopes.first, slopes.second, np.eye(theta.shape[1])
+    pull = shares * _reciprocal(p)
+    bend = np.einsum("rjb,rb,jk->rjk", second, pull, eye)
+    for j, k in zip(*np.tril_indices(len(eye), -1), strict=True):
+        hj, hk = slopes.step[:, j, None], slopes.step[:, k, None]
+        rise = surface.at(theta + hj * eye[j] + hk * eye[k], p.shape[1]) - p
+        rise -= hj * (first[:, j] + hj * second[:, j] / 2)
+        rise -= hk * (first[:, k] + hk * second[:, k] / 2)
+        bend[:, j, k] = bend[:, k, j] = np.nan_to_num((rise / (hj * hk) * pull).sum(axis=1))
+    return _gauss_newton_step(surface, shares, theta, p, slopes, bend, 1e-5)
 
-    fisher = np.einsum("rjb,rkb,rb->rjk", first, first, inverse)
-    spread = np.sqrt(np.einsum("rjj->rj", fisher))
-    pressed = ((theta <= surface.lower) & (gradient < 0)) | (
-        (theta >= surface.upper) & (gradient > 0)
-    )
+
+def _gauss_newton_step(
+    surface: Surface,
+    shares: Floats,
+    theta: Floats,
+    p: Floats,
+    slopes: Slopes,
+    bend: Floats | float = 0.0,
+    least_curvature: float = 1e-14,
+) -> tuple[Floats, Floats]:
+    """A step that treats p as linear but for `bend`, and twice the gain that it promises."""
+    first, inverse = slopes.first, _reciprocal(p)
+    gradient = np.einsum("rjb,rb->rj", first, shares * inverse)
+    hessian = np.einsum("rjb,rkb,rb->rjk", first, first, shares * inverse**2) - bend
+    spread = np.sqrt(np.einsum("rjb,rjb,rb->rj", first, first, inverse))
+    pressed = np.where(gradient < 0, theta <= surface.lower, theta >= surface.upper)
     scale = 1 / np.where(pressed | (spread == 0), np.inf, spread)
     # Curvature of the wrong sign, or none, would send the step downhill or to infinity.
     curvatures, axes = np.linalg.eigh(hessian * scale[:, :, None] * scale[:, None, :])
-    along = np.einsum("rjk,rj->rk", axes, gradient * scale) / np.maximum(abs(curvatures), 1e-5)
-    along /= np.maximum(1, np.linalg.norm(along, axis=1, keepdims=True) / 30)
+    curvatures = np.maximum(abs(curvatures), least_curvature)
+    along = np.einsum("rjk,rj->rk", axes, gradient * scale) / curvatures
     step = np.einsum("rjk,rk->rj", axes, along) * scale
+    change = np.einsum("rj,rjb->rb", step, first)
+    # No step moves the distribution by more than 30 standard deviations of a draw.
+    step /= np.maximum(1, np.sqrt((change**2 * inverse).sum(axis=1, keepdims=True)) / 30)
     return step, (step * gradient).sum(axis=1)
+
+
+def _reciprocal(p: Floats) -> Floats:
+    return 1 / np.where(p > 1e-150, p, np.inf)
 
 
 def maximise(surface: Surface, counts: Floats, start: Floats) -> tuple[Floats, Floats]:
     """Climb from `start` to a maximum of each row's likelihood. Returns theta and p."""
-    bins = counts.shape[1]
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     theta = np.tile(start, (len(counts), 1))
-    p, steps = surface.at(theta, bins), first_steps(theta)
+    p, blocked = _climb(surface, shares, theta, _newton_step)
+    if blocked.any() and len(start) > 1:
+        # Newton's steps cannot slide along an edge where a probability reaches 0. A small share in
+        # every bin acts as a barrier that keeps them off it, and is then lowered.
+        inside = np.tile(start, (np.count_nonzero(blocked), 1))
+        for barrier in 10.0 ** np.arange(-2, -14, -1):
+            inside_p, _ = _climb(surface, shares[blocked] + barrier, inside, _gauss_newton_step)
+        gain = _log_likelihood(shares[blocked], inside_p) - _log_likelihood(shares, p)[blocked]
+        better = np.flatnonzero(blocked)[gain > 0]
+        theta[better], p[better] = inside[gain > 0], inside_p[gain > 0]
+    return theta, p
+
+
+def _climb(
+    surface: Surface, shares: Floats, theta: Floats, find_step: Callable[..., tuple[Floats, Floats]]
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Move theta uphill in place. Returns p, and the rows that stopped short of a summit."""
+    p, steps = surface.at(theta, shares.shape[1]), first_steps(theta)
     active = np.flatnonzero(shares.any(axis=1))
-    blocked = np.zeros(len(counts), dtype=bool)
+    blocked = np.zeros(len(shares), dtype=bool)
     for iteration in range(_MOST_ITERATIONS):
         if not len(active):
             break
         slopes = differentiate(surface, theta[active], p[active], steps[active])
         steps[active] = better_steps(theta[active], p[active], slopes)
-        step, promise = _newton_step(surface, shares[active], theta[active], p[active], slopes)
-        gain = _advance(surface, shares, theta, p, active, step)
-        stalled = gain <= 1e-15
-        blocked[active] = (promise > 1e-9) & (stalled | (iteration == _MOST_ITERATIONS - 1))
+        step, promise = find_step(surface, shares[active], theta[active], p[active], slopes)
+        stalled = _advance(surface, shares, theta, p, active, step) <= 1e-15
+        blocked[active] = promise > 1e-9
         if iteration > 0:
             active = active[(promise > 1e-12) & ~stalled]
-    # Newton's steps cannot slide along an edge that the bounds do not describe.
-    for row in np.flatnonzero(blocked) if len(start) > 1 else ():
-        theta[row] = _search_without_slopes(surface, shares[row], theta[row])
-        p[row] = surface.at(theta[row, None], bins)[0]
-    return theta, p
+    return p, blocked
 
 
 def _advance(
@@ -162,16 +185,3 @@ def _advance(
         if not len(waiting):
             break
     return gain
-
-
-def _search_without_slopes(surface: Surface, shares: Floats, theta: Floats) -> Floats:
-    from scipy.optimize import minimize
-
-    def loss(point: Floats) -> float:
-        value = -_log_likelihood(shares[None], surface.at(point[None], len(shares)))[0]
-        return 1e300 if np.isnan(value) else float(value)
-
-    options = {"xatol": 1e-10, "fatol": 1e-14, "maxfev": 1000 * len(theta)}
-    for _ in range(2):
-        theta = minimize(loss, theta, method="Nelder-Mead", options=options).x
-    return theta

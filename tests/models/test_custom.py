@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import rmsgof
+from rmsgof.models import Custom, FreeHead, HardyWeinberg, Poisson, Ranked, Zipf
+
+SIMULATE = {"method": "monte-carlo", "n_resamples": 1500, "rng": 1}
+
+
+def genotypes(f):
+    return np.array([f**2, 2 * f * (1 - f), (1 - f) ** 2])
+
+
+def allele_share(counts):
+    return (counts[:, 0] + counts[:, 1] / 2) / counts.sum(axis=1)
+
+
+def power_law(exponent):
+    return np.arange(1.0, 9) ** -exponent
+
+
+def two_pairs(theta):
+    """Perkins, Tygert and Ward's (102) to (106), with 8 bins."""
+    return np.repeat([theta[0], theta[1], (1 - 2 * theta.sum()) / 4], [2, 2, 4])
+
+
+def fit_two_pairs(counts):
+    return counts[:, :4].reshape(-1, 2, 2).mean(axis=2) / counts.sum(axis=1, keepdims=True)
+
+
+def step(k):
+    """Their (88) and (89), whose parameter is an integer."""
+    return np.where(np.arange(8) < k, 1 / (2 * k), 1 / (2 * (8 - k)))
+
+
+def fit_step(counts):
+    return 1 + np.argmax(counts @ np.log([step(k) for k in range(1, 8)]).T, axis=1)
+
+
+WORDS = [90, 52, 25, 26, 11, 17, 9, 12]
+PAIRS = Custom(two_pairs, fit=fit_two_pairs)
+TWINS = {
+    "given fit": ([9, 14, 17], Custom(genotypes, fit=allele_share), HardyWeinberg()),
+    "bounds only": ([9, 14, 17], Custom(genotypes, bounds=[(0, 1)]), HardyWeinberg()),
+    "replicates on the bound": ([1, 0, 9], Custom(genotypes, 0.5, (0, 1)), HardyWeinberg()),
+    "given score": (
+        [9, 14, 17],
+        Custom(genotypes, 0.9, score=lambda f: [2 / f, 1 / f - 1 / (1 - f), -2 / (1 - f)]),
+        HardyWeinberg(),
+    ),
+    "indexes a number": ([9, 14, 17], Custom(lambda t: genotypes(t[0]), 0.5), HardyWeinberg()),
+    "far start": (WORDS, Custom(power_law, start=-6), Zipf()),
+    "tiny units": (WORDS, Custom(lambda t: power_law(t * 1e7), start=3e-7), Zipf()),
+    "redundant": (WORDS, Custom(lambda t: power_law(t[0] + 2 * t[1]), start=[0, 1]), Zipf()),
+    "free head": (WORDS, FreeHead(2, Custom(power_law, start=1)), FreeHead(2, Zipf())),
+    "truncated Poisson": (
+        WORDS,
+        Custom(lambda mean: stats.poisson._pmf(np.arange(8), mean), 1, (1e-9, None)),
+        Poisson(tail="truncated"),
+    ),
+    "two parameters": (WORDS, Custom(two_pairs, [0.1, 0.1]), PAIRS),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*expected count is only")
+@pytest.mark.parametrize(("counts", "custom", "twin"), TWINS.values(), ids=TWINS)
+def test_equals_the_same_model_fitted_otherwise(counts, custom, twin):
+    for options in {"method": "asymptotic"}, SIMULATE:
+        ours, theirs = (rmsgof.compare(counts, model, **options) for model in (custom, twin))
+        for name in ours:
+            assert ours[name].statistic == pytest.approx(theirs[name].statistic, rel=1e-6)
+            error = 5 * np.sqrt(2) * theirs[name].stderr
+            assert ours[name].pvalue == pytest.approx(theirs[name].pvalue, rel=1e-5, abs=error)
+
+
+def test_ties_survive_a_numerical_fit():
+    """Both draw the same tables, as their probabilities agree to within rounding."""
+    numerical, closed = Custom(genotypes, 0.3, (0, 1)), HardyWeinberg()
+    assert rmsgof.gof_test([3, 2, 5], numerical, **SIMULATE).pvalue == pytest.approx(
+        rmsgof.gof_test([3, 2, 5], closed, **SIMULATE).pvalue, abs=1e-12
+    )
+
+
+def test_a_maximum_on_an_edge_that_the_bounds_miss():
+    counts = [9, 5, 3, 1, 0, 0, 0, 0]
+    model = Custom(two_pairs, [0.05, 0.3], (0, 0.5))
+    with pytest.warns(rmsgof.GofWarning, match="boundary"):
+        result = rmsgof.gof_test(counts, model, method="asymptotic")
+    assert result.params["theta"] == pytest.approx([7 / 18, 2 / 18], abs=1e-6)
+
+
+def test_an_integer_parameter():
+    counts = np.array([20, 26, 23, 5, 2, 9, 4, 3])
+    model = Custom(step, fit=fit_step)
+    result = rmsgof.gof_test(counts, model, **SIMULATE)
+    assert result.params == {"theta": fit_step(counts[None])[0]}
+    twin = rmsgof.reference.gof_test(counts, model, **SIMULATE)
+    assert result.pvalue == pytest.approx(twin.pvalue, abs=5 * np.hypot(result.stderr, twin.stderr))
+    as_floats = Custom(lambda k: step(int(k)), fit=lambda c: fit_step(c).astype(float))
+    for refused in model, as_floats:
+        with pytest.raises(ValueError, match="integer-valued"):
+            rmsgof.gof_test(counts, refused, method="asymptotic")
+
+
+def test_ranked_custom_equals_ranked_zipf():
+    ours, theirs = (
+        rmsgof.gof_test(WORDS, Ranked(m), **SIMULATE) for m in (Custom(power_law, 1), Zipf())
+    )
+    assert ours.statistic == pytest.approx(theirs.statistic, rel=1e-7)
+    assert ours.pvalue == pytest.approx(theirs.pvalue, abs=8 * theirs.stderr)
+
+
+def test_fit_is_called_on_batches():
+    sizes = []
+    model = Custom(genotypes, fit=lambda c: (sizes.append(len(c)), allele_share(c))[1])
+    rmsgof.gof_test([9, 14, 17], model, **SIMULATE)
+    assert len(sizes) <= 5
+
+
+def test_an_estimator_that_is_not_maximum_likelihood_is_flagged():
+    model = Custom(genotypes, fit=lambda c: np.sqrt(c[:, 0] / c.sum(axis=1)))
+    with pytest.warns(rmsgof.GofWarning, match="does not maximise"):
+        rmsgof.gof_test([9, 14, 17], model, method="asymptotic")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"probabilities": [0.5, 0.5]}, TypeError, "must be a function"),
+        ({}, ValueError, "fit, start or finite bounds"),
+        ({"start": 2, "bounds": (0, 1)}, ValueError, "outside bounds"),
+        ({"start": 0.5, "bounds": (1, 0)}, ValueError, "low < high"),
+        ({"start": 2}, ValueError, "theta=2.0, which came from start"),
+        ({"probabilities": lambda t: [t, 1 - t], "start": 0.5}, ValueError, "2 bins"),
+        ({"fit": lambda c: 0.5}, ValueError, "one theta per row"),
+        ({"fit": lambda c: np.where(c[:, 0] == 0, np.nan, 0.3)}, ValueError, "fit returned NaN"),
+        ({"fit": lambda c: c[:, 0]}, ValueError, "which came from fit"),
+        ({"fit": lambda c: allele_share(c) if len(c) == 1 else {}[0]}, KeyError, "0"),
+    ],
+)
+def test_faults_are_named(arguments, error, message):
+    with pytest.raises(error, match=message):
+        rmsgof.gof_test([2, 3, 4], Custom(**{"probabilities": genotypes} | arguments), **SIMULATE)
