@@ -26,6 +26,7 @@ target_include_directories(rmsgof
   PRIVATE cpp/src)
 target_link_libraries(rmsgof PUBLIC Threads::Threads)
 rmsgof_add_kernels(rmsgof ${kernel_sources})
+include(cmake/Install.cmake)
 
 if(RMSGOF_PYTHON)
   set(PYBIND11_FINDPYTHON ON)
@@ -33,6 +34,8 @@ if(RMSGOF_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   rmsgof_compile_options(_core)
+  # The bindings only convert and call, and compile much faster this way.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
   target_link_libraries(_core PRIVATE rmsgof)
   install(TARGETS _core DESTINATION rmsgof)
 endif()

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from rmsgof._config import get_cmake_dir as get_cmake_dir
+    from rmsgof._config import get_include as get_include
     from rmsgof._config import show_config as show_config
     from rmsgof._distributions import LimitLaw as LimitLaw
     from rmsgof._distributions import WeightedChi2 as WeightedChi2
@@ -36,6 +38,8 @@ _SUBMODULES = (
     "statistics",
 )
 _HOMES = {
+    "get_cmake_dir": "_config",
+    "get_include": "_config",
     "show_config": "_config",
     "compare": "_gof",
     "gof_test": "_gof",

@@ -1,4 +1,6 @@
-"""What this installation runs on."""
+"""What this installation runs on, and where it keeps the C++ library."""
+
+from pathlib import Path
 
 import numpy as np
 
@@ -18,3 +20,13 @@ def show_config() -> dict[str, object]:
     }
     print("\n".join(f"{name}: {value}" for name, value in config.items()))
     return config
+
+
+def get_include() -> str:
+    """The folder to put on a compiler's include path, for ``#include <rmsgof/gof.hpp>``."""
+    return str(Path(_core.__file__).parent / "include")
+
+
+def get_cmake_dir() -> str:
+    """The folder to pass as ``rmsgof_DIR``, for CMake's ``find_package(rmsgof)``."""
+    return str(Path(_core.__file__).parent / "lib" / "cmake" / "rmsgof")
