@@ -1,11 +1,15 @@
 """What a benchmark case is. Each module in `suites/` lists its own in `CASES`."""
 
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 OURS = "rmsgof"
+
+# The suites borrow the studies' data.
+sys.path.append(str(Path(__file__).parents[1] / "studies"))
 
 
 @dataclass(frozen=True)
