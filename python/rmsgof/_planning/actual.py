@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rmsgof._arguments import Floats
+from rmsgof._arguments import Floats, whole_number
+from rmsgof._core.engine import MAX_BINS
 from rmsgof._input.containers import separate
 from rmsgof._input.labels import Labelled
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
@@ -21,7 +22,24 @@ def is_law(value: object) -> bool:
     return value is None or isinstance(value, Model | type) or is_distribution(value)
 
 
-def read_numbers(actual: object, axes: int, sampling: str) -> Labelled:
+def read_actual(actual: object, model: object, sampling: str, bins: object) -> Labelled:
+    """Check `actual` and list its bins, which are not yet aligned with those of `model`."""
+    axes = model._axes if isinstance(model, Model) else 1
+    try:
+        law = as_model(actual) if is_law(actual) else None
+    except (TypeError, ValueError) as error:
+        # A law is checked as a model would be.
+        raise type(error)(str(error).replace("model", "actual")) from None
+    if law is None:
+        if bins is not None:
+            raise ValueError("bins is for an actual that is a law, and this one lists its bins")
+        return _read_numbers(actual, axes, sampling)
+    if axes != 1:
+        raise ValueError("actual must be a two-way table of probabilities for this model")
+    return _read_law(law, model, None if bins is None else whole_number("bins", bins, 1, MAX_BINS))
+
+
+def _read_numbers(actual: object, axes: int, sampling: str) -> Labelled:
     """Check probabilities, ratios or means, for a model whose tables have `axes` axes."""
     data = separate("actual", actual, axes)
     if data.values.ndim != axes:
@@ -37,9 +55,8 @@ def read_numbers(actual: object, axes: int, sampling: str) -> Labelled:
     return data._replace(values=weights.reshape(data.values.shape))
 
 
-def read_law(actual: object, model: object, bins: int | None) -> Labelled:
+def _read_law(law: Model, model: object, bins: int | None) -> Labelled:
     """The probabilities of a fully specified law, on `bins` bins or else on those of `model`."""
-    law = as_model(actual)
     if law._axes != 1:
         raise ValueError(f"actual must be fully specified, but {law} is not; pass a table")
     wanted, values = _bins_of(model)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from rmsgof._arguments import Floats, Seed, seed_key
 from rmsgof._gof import Options, StatisticLike, find_pvalues, score
 from rmsgof._methods.asymptotic import log_pvalues, require_limit
+from rmsgof._methods.monte_carlo import Simulation
 from rmsgof._methods.outcome import Outcome, Scored
 from rmsgof._methods.workers import over_rows
 from rmsgof._planning.results import CalibrationResult, about
@@ -152,9 +153,9 @@ class _Tester:
     def _against_shared_null(self, fit: Fit, scored: Scored) -> Outcome:
         replicates, workers = self.options.replicates, self.options.workers
         if self.null is None:
-            self.null = sorted_values(
-                self.scenario, self.draws, replicates, self.key, workers, null=True
-            )
+            typical = self.scenario.typical(self.draws)
+            simulation = Simulation(typical, [scored.statistic], subkey(self.key), replicates)
+            self.null = sorted_values(simulation, workers)
         reached = replicates - np.searchsorted(self.null, scored.thresholds(fit))
         pvalues = (reached + 1) / (replicates + 1)
         return Outcome("monte-carlo", pvalues, np.log(pvalues))

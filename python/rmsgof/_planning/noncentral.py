@@ -13,9 +13,13 @@ from rmsgof._planning.simulated import Estimate
 from rmsgof._warnings import warn
 from rmsgof.statistics._divergence import ChiSquareLimit, NegativeLogLikelihood, PowerDivergence
 from rmsgof.statistics._rms import RMS
+from rmsgof.statistics._sparse import CenteredPearson
 from rmsgof.statistics._statistic import Statistic
 
 Curve: TypeAlias = Callable[[float], Estimate]
+
+# The power is 1 to every digit long before this.
+_MOST_NONCENTRALITY = 1e15
 
 
 def limit_curve(scenario: Scenario, alpha: float) -> Curve:
@@ -28,6 +32,7 @@ def limit_curve(scenario: Scenario, alpha: float) -> Curve:
         )
     if isinstance(statistic, RMS):
         return _rms_curve(scenario, statistic, alpha)
+    assert isinstance(statistic, ChiSquareLimit)
     return _chi_square_curve(scenario, statistic, alpha)
 
 
@@ -82,7 +87,7 @@ def _rms_curve(scenario: Scenario, statistic: RMS, alpha: float) -> Curve:
     return lambda draws: Estimate(float(law.sf(critical, math.sqrt(draws))), 0.0, critical)
 
 
-def _chi_square_curve(scenario: Scenario, statistic: Statistic, alpha: float) -> Curve:
+def _chi_square_curve(scenario: Scenario, statistic: ChiSquareLimit, alpha: float) -> Curve:
     from scipy.special import chdtri
 
     from rmsgof._distributions import WeightedChi2
@@ -100,13 +105,28 @@ def _chi_square_curve(scenario: Scenario, statistic: Statistic, alpha: float) ->
         df = int(fit.family.degrees_of_freedom(fit)[0])
         if df == 0:
             return Estimate(0.0, 0.0, 0.0)
+        law = WeightedChi2([1.0], df, min(draws * per_draw, _MOST_NONCENTRALITY))
         critical = float(chdtri(df, alpha))
-        power = float(WeightedChi2([1.0], df, min(draws * per_draw, 1e15)).sf(critical))
-        # The negative log-likelihood has a chi-square limit only after a change of scale.
-        shown = None if isinstance(statistic, NegativeLogLikelihood) else critical
-        return Estimate(power, 0.0, shown)
+        if isinstance(statistic, CenteredPearson):
+            centre = np.count_nonzero(fit.expected) - 1
+            reach = _two_sided_reach(centre, df, alpha)
+            return Estimate(float(law.sf(centre + reach) + law.cdf(centre - reach)), 0.0, reach)
+        # Some statistics reach the chi-square law only after a change of scale.
+        unscaled = statistic._as_chi_square(fit, np.array([critical]))[0] == critical
+        return Estimate(float(law.sf(critical)), 0.0, critical if unscaled else None)
 
     return at
+
+
+def _two_sided_reach(centre: int, df: int, alpha: float) -> float:
+    """The distance from `centre` that a chi-square variable exceeds with probability `alpha`."""
+    from scipy.optimize import brentq
+    from scipy.special import chdtr, chdtrc, chdtri
+
+    def excess(reach: float) -> float:
+        return float(chdtrc(df, centre + reach) + chdtr(df, max(centre - reach, 0))) - alpha
+
+    return float(brentq(excess, 0, centre + chdtri(df, alpha / 2)))
 
 
 def _divergence(scenario: Scenario, statistic: PowerDivergence) -> float:

@@ -5,14 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsgof._arguments import Floats, float_array, real_number, whole_number
-from rmsgof._core.engine import MAX_BINS
 from rmsgof._core.random import multinomial_sampler, poisson_sampler
 from rmsgof._fitting import Problem, fit_model
-from rmsgof._input.labels import Labelled
-from rmsgof._planning.actual import is_law, read_law, read_numbers
+from rmsgof._planning.actual import is_law, read_actual
 from rmsgof._planning.runs import Key, subkey
 from rmsgof.models._family import Fit, pad
-from rmsgof.models._model import Model
 from rmsgof.models._specified import Given
 from rmsgof.statistics._names import as_statistic
 from rmsgof.statistics._statistic import Statistic
@@ -43,7 +40,7 @@ class Scenario(NamedTuple):
     ) -> "Scenario":
         chosen = as_statistic(statistic)
         try:
-            data = _read_actual(actual, model, sampling, bins)
+            data = read_actual(actual, model, sampling, bins)
             total = float(data.values.sum())
             population = data._replace(values=np.rint(data.values / total * _POPULATION))
             problem = fit_model(
@@ -148,18 +145,6 @@ class Scenario(NamedTuple):
         if self.refits or fit.log_expected is not None:
             return fit
         return fit._replace(expected=fit.expected[:1])
-
-
-def _read_actual(actual: object, model: object, sampling: str, bins: object) -> Labelled:
-    axes = model._axes if isinstance(model, Model) else 1
-    if not is_law(actual):
-        if bins is not None:
-            raise ValueError("bins is for an actual that is a law, and this one lists its bins")
-        return read_numbers(actual, axes, sampling)
-    if axes != 1:
-        raise ValueError("actual must be a two-way table of probabilities for this model")
-    count = None if bins is None else whole_number("bins", bins, 1, MAX_BINS)
-    return read_law(actual, model, count)
 
 
 def _apportion(weights: Floats, total: float) -> Floats:

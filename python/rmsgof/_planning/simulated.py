@@ -11,6 +11,8 @@ from rmsgof._methods.outcome import Scored
 from rmsgof._methods.workers import Workers
 from rmsgof._planning.runs import Key, rejecting_ranks, subkey
 from rmsgof._planning.scenario import Scenario
+from rmsgof.models._family import Fit
+from rmsgof.statistics._statistic import Statistic
 
 # A standard normal law, on a grid.
 _MIDDLE = 20
@@ -31,21 +33,20 @@ def binomial_variance(share: Any, trials: int) -> Any:
     return smoothed * (1 - smoothed) / trials
 
 
-def sorted_values(
-    scenario: Scenario, draws: float, tables: int, key: Key, workers: Workers, *, null: bool
-) -> Floats:
-    """The statistic on tables from the closest model or from the truth, refitted on each."""
-    fit = scenario.typical(draws)
-    actual = None if null else draws * scenario.actual
-    simulation = Simulation(fit, [scenario.bind(fit)], subkey(key, null), tables, actual=actual)
+def sorted_values(simulation: Simulation, workers: Workers) -> Floats:
+    """The values of a simulation of one table and one statistic."""
     return np.sort(simulation.values(workers)[0, 0])
 
 
 def simulated_power(
     scenario: Scenario, draws: float, alpha: float, tables: int, key: Key, workers: Workers
 ) -> Estimate:
-    null = sorted_values(scenario, draws, tables, key, workers, null=True)
-    actual = sorted_values(scenario, draws, tables, key, workers, null=False)
+    fit = scenario.typical(draws)
+    statistic = scenario.bind(fit)
+    null, actual = (
+        sorted_values(Simulation(fit, [statistic], subkey(key, i), tables, actual=means), workers)
+        for i, means in enumerate((None, draws * scenario.actual))
+    )
 
     # A table is rejected if it exceeds the null value of this rank from the top, ties aside.
     # In a rerun, that order statistic would fall a few ranks away, with about these chances.
@@ -53,7 +54,7 @@ def simulated_power(
     spread = math.sqrt(rank * (1 - rank / (tables + 1)))
     ranks = np.clip(rank + np.rint(spread * _DEVIATIONS).astype(np.intp), 1, tables)
     critical = null[-ranks]
-    beyond = critical + _tie_widths(scenario, draws, critical)
+    beyond = critical + _tie_width(fit, statistic, float(critical[_MIDDLE]))
     powers = 1 - np.searchsorted(actual, beyond, side="right") / tables
 
     power = float(powers[_MIDDLE])
@@ -61,11 +62,8 @@ def simulated_power(
     return Estimate(power, math.sqrt(variance), float(critical[_MIDDLE]))
 
 
-def _tie_widths(scenario: Scenario, draws: float, values: Floats) -> Floats:
-    """How far from each of `values` another may lie and still tie with it."""
-    fit = scenario.typical(draws)
-    statistic = scenario.bind(fit)
-    widths = np.zeros_like(values)
-    for value in np.unique(values[np.isfinite(values)]):
-        widths[values == value] = value - Scored(statistic, np.array([value])).thresholds(fit)[0]
-    return widths
+def _tie_width(fit: Fit, statistic: Statistic, value: float) -> float:
+    """How far from `value` another may lie and still tie with it."""
+    if math.isinf(value):
+        return 0.0
+    return value - float(Scored(statistic, np.array([value])).thresholds(fit)[0])
