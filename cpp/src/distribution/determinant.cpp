@@ -9,16 +9,25 @@ namespace {
 
 using Layout = ConstrainedForm::Layout;
 
+constexpr double kGaussianSpan = 24;
+
 // How many widths the contour is likely to span, given the largest rate per width. A nearly
 // Gaussian integrand dies out much sooner than one with a dominant weight.
-double likely_span(double largest_rate) { return std::abs(largest_rate) < 0.05 ? 32 : 300; }
+double likely_span(double largest_rate) {
+  return std::abs(largest_rate) < 0.05 ? kGaussianSpan : 300;
+}
 
 }  // namespace
 
 Determinant::Determinant(const ConstrainedForm& form) : form_(form) {
   if (!Expansion::worthwhile(form) || !(form.squares > 0)) return;
   const double width = 1 / std::sqrt(2 * form.squares);
-  central_ = std::make_unique<Expansion>(form, 0, width * likely_span(2 * width * form.largest));
+  const double span = likely_span(2 * width * form.largest);
+  central_ = std::make_unique<Expansion>(form, 0, width * span);
+  // So many sizeable variances make the integrand Gaussian after all.
+  if (span > kGaussianSpan && central_->kept().variances.size() > 50'000) {
+    central_ = std::make_unique<Expansion>(form, 0, width * kGaussianSpan);
+  }
 }
 
 void Determinant::use(const Expansion* expansion, double c) {
