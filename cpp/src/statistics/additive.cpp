@@ -9,6 +9,7 @@ namespace rmsgof {
 namespace {
 
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double sum_one_by_one(const AdditiveStatistic& statistic, const Tables& table,
                       std::span<const std::uint32_t> cells) {
@@ -46,12 +47,14 @@ class AdditiveScorer final : public Scorer {
     for (std::size_t bin = 0; bin < expected.size(); ++bin) {
       empty_terms[bin] = statistic.term(bin, 0, expected[bin]);
     }
-    all_empty_ = sum(empty_terms);
-    if (!std::isfinite(all_empty_)) return;
+    infinite_if_empty_ = static_cast<std::size_t>(std::ranges::count(empty_terms, kInfinity));
     cells_.resize(expected.size());
     for (std::size_t bin = 0; bin < expected.size(); ++bin) {
       cells_[bin] = {expected[bin], empty_terms[bin]};
     }
+    std::ranges::replace(empty_terms, kInfinity, 0.0);
+    all_empty_ = sum(empty_terms);
+    if (!std::isfinite(all_empty_)) cells_.clear();
   }
 
   void score(std::span<const double> counts, std::span<double> values) const override {
@@ -64,6 +67,7 @@ class AdditiveScorer final : public Scorer {
   // The sum for an empty table, with the occupied cells' terms exchanged.
   double score_sparse(const SparseTable& table, std::vector<double>& scratch) const override {
     const std::size_t size = table.cells.size();
+    if (size < infinite_if_empty_) return kInfinity;
     if (size == 0) return scaling_(all_empty_);
     if (scratch.size() < 2 * size) scratch.resize(2 * size);
     const std::span expected(scratch.data(), size), empty_terms(scratch.data() + size, size);
@@ -71,6 +75,11 @@ class AdditiveScorer final : public Scorer {
       const Cell cell = cells_[table.cells[i]];
       expected[i] = cell.expected;
       empty_terms[i] = cell.empty_term;
+    }
+    if (infinite_if_empty_ > 0) {
+      const auto filled = static_cast<std::size_t>(std::ranges::count(empty_terms, kInfinity));
+      if (filled < infinite_if_empty_) return kInfinity;
+      std::ranges::replace(empty_terms, kInfinity, 0.0);
     }
     double occupied;
     sum_carefully(statistic_, {size, table.counts, expected}, table.cells, {&occupied, 1});
@@ -86,6 +95,8 @@ class AdditiveScorer final : public Scorer {
   std::span<const double> expected_;
   AdditiveStatistic::Scaling scaling_;
   std::vector<Cell> cells_;
+  // The cells whose term is infinite when they are empty, and the sum of the other cells' terms.
+  std::size_t infinite_if_empty_ = 0;
   double all_empty_ = 0;
 };
 
