@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <vector>
 
 #include "numeric/poisson_terms.hpp"
@@ -20,8 +21,7 @@ namespace {
 // Distances are between square roots, where a Poisson law's standard deviation is 1/2.
 constexpr double kGridStep = 0.25;
 constexpr double kApart = 12;  // No mean gives two counts this far apart a likelihood above 1e-30.
-constexpr double kWidest = 500;
-constexpr double kMostLikelihoods = 5e7;
+constexpr double kMostLikelihoods = 2e6;
 constexpr int kMostRounds = 200;
 
 // A mean at which D is followed. It is an atom of the mixture if it has weight.
@@ -33,16 +33,22 @@ struct Point {
   double height = 0, slope = 0;  // D and its derivative
 };
 
-// Where the cubic that matches D and its slope at both points has a peak, as a fraction of the way.
-// Not between 0 and 1 if it has none there.
-double peak_between(const Point& left, const Point& right) {
+struct Peak {
+  double mean, height;
+};
+
+// The peak between two points of the cubic that matches D and its slope at both.
+std::optional<Peak> peak_between(const Point& left, const Point& right) {
   const double width = right.mean - left.mean, rise = right.height - left.height;
   const double start = left.slope * width, end = right.slope * width;
-  // The cubic's slope is start + 2 b t + a t^2.
+  // At the fraction t of the way, the cubic's slope is start + 2 b t + a t^2.
   const double a = 3 * (start + end - 2 * rise), b = 3 * rise - 2 * start - end;
   const double square = b * b - a * start;
-  if (square <= 0 || (b > 0 && a >= 0)) return -1;
-  return b <= 0 ? start / (std::sqrt(square) - b) : -(b + std::sqrt(square)) / a;
+  if (square <= 0 || (b > 0 ? a >= 0 : start <= 0)) return {};
+  const double t = b > 0 ? -(b + std::sqrt(square)) / a : start / (std::sqrt(square) - b);
+  const double mean = left.mean + t * width;
+  if (!(mean > left.mean && mean < right.mean)) return {};
+  return Peak{mean, left.height + t * (start + t * (b + t * a / 3))};
 }
 
 class MixtureFit {
@@ -53,7 +59,7 @@ class MixtureFit {
       cells_ += data[i].cells;
       log_counts_[i] = data[i].count > 0 ? std::log(data[i].count) : 0;
     }
-    tolerance_ = 1e-8 + 1e-14 * cells_;
+    tolerance_ = 1e-7 + 1e-14 * cells_;
     lay_grid();
   }
 
@@ -114,7 +120,7 @@ class MixtureFit {
   // Every atom of the best mixture lies between the least and the greatest count.
   void lay_grid() {
     const double span = root_span(), steps = std::ceil(span / kGridStep);
-    require(span <= kWidest && steps * static_cast<double>(data_.size()) <= kMostLikelihoods,
+    require(steps * static_cast<double>(data_.size()) <= kMostLikelihoods,
             "Profile cannot fit counts this varied in cells with equal expected counts; it is "
             "meant for small counts, so use a statistic such as \"g\"");
     const auto size = static_cast<std::size_t>(steps);
@@ -185,29 +191,26 @@ class MixtureFit {
     checkpoint();
     refit();
     for (Point& point : points_) measure(point);
+    for (std::size_t i = 0; i + 1 < points_.size();) {
+      const auto guess = peak_between(points_[i], points_[i + 1]);
+      if (!guess || guess->height < -0.01) {
+        ++i;
+        continue;
+      }
+      Point point = point_at(guess->mean);
+      measure(point);
+      points_.insert(points_.begin() + static_cast<std::ptrdiff_t>(i + 1), point);
+      // If the cubic promised much more than there is, look again on either side.
+      if (guess->height <= tolerance_ || point.height >= guess->height / 2) i += 2;
+    }
     moving_.clear();
     double highest = 0;
-    const auto move = [&](std::size_t i) {
-      moving_.push_back(i);
-      highest = std::max(highest, points_[i].height);
-    };
     for (std::size_t i = 0; i < points_.size(); ++i) {
-      const Point point = points_[i];
-      const bool is_last = i + 1 == points_.size();
-      const bool peaks = point.height > 0 && (i == 0 || point.height >= points_[i - 1].height) &&
-                         (is_last || point.height >= points_[i + 1].height);
-      if (point.weight > 0 || peaks) move(i);
-      if (is_last) break;
-      const double way = peak_between(point, points_[i + 1]);
-      if (!(way > 0 && way < 1)) continue;
-      Point peak = point_at(point.mean + way * (points_[i + 1].mean - point.mean));
-      measure(peak);
-      if (peak.height > 0) {
-        points_.insert(points_.begin() + static_cast<std::ptrdiff_t>(++i), peak);
-        move(i);
-      } else {
-        free_columns_.push_back(peak.column);
-      }
+      const double height = points_[i].height;
+      const bool peaks = height > 0 && (i == 0 || height >= points_[i - 1].height) &&
+                         (i + 1 == points_.size() || height >= points_[i + 1].height);
+      if (points_[i].weight > 0 || peaks) moving_.push_back(i);
+      highest = std::max(highest, height);
     }
     return highest > tolerance_;
   }
@@ -281,11 +284,12 @@ class MixtureFit {
       double length = 1;
       Weight* blocker = nullptr;
       for (Weight& weight : weights_) {
-        if (weight.value + length * weight.direction >= 0) continue;
+        if (!(weight.value + length * weight.direction < 0)) continue;
         length = -weight.value / weight.direction;
         blocker = &weight;
       }
       for (Weight& weight : weights_) {
+        if (weight.value == 0 && weight.direction < 0) weight.free = false;
         weight.value = std::max(weight.value + length * weight.direction, 0.0);
         weight.gradient *= 1 - length;
       }

@@ -9,7 +9,8 @@ namespace rmsgof {
 
 /// The least value, over all mixing laws G, of the sum over cells of
 /// -log(P(count; G) / P(count; mean = count)). The counts ascend.
-/// Throws std::invalid_argument if they run on for over 1,000 standard deviations without a gap.
+/// Throws std::invalid_argument if the distinct counts in a run without a wide gap, times the
+/// standard deviations that it spans, pass a million.
 double least_mixture_deviance(std::span<const Frequency> frequencies);
 
 }  // namespace rmsgof

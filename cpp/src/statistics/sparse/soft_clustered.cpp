@@ -52,11 +52,16 @@ struct NullLaw {
   std::vector<double> probabilities;
 };
 
+// Clusters that start alike stay alike, so they are fitted as one.
+struct Start {
+  double centre, copies;
+};
+
 // Arrays run over (class or distinct count) x cluster x atom, the last index fastest.
 class ClusterFit {
  public:
-  ClusterFit(const Spectrum& spectrum, std::span<const NullLaw> laws, std::vector<double> centres)
-      : spectrum_(spectrum), laws_(laws), clusters_(centres.size()), centres_(std::move(centres)) {
+  ClusterFit(const Spectrum& spectrum, std::span<const NullLaw> laws, std::span<const Start> starts)
+      : spectrum_(spectrum), laws_(laws), clusters_(starts.size()), logs_(clusters_ * kAtoms) {
     for (const Frequency& one : spectrum.frequencies) counts_.push_back(one.count);
     std::ranges::sort(counts_);
     counts_.erase(std::unique(counts_.begin(), counts_.end()), counts_.end());
@@ -64,10 +69,11 @@ class ClusterFit {
       const auto place = std::ranges::lower_bound(counts_, one.count) - counts_.begin();
       count_index_.push_back(static_cast<std::size_t>(place));
     }
-    for (const double centre : centres_) {
+    for (const auto [centre, copies] : starts) {
+      centres_.push_back(centre);
       for (const double multiple : kStarts) means_.push_back(multiple * std::exp(centre));
+      logs_.insert(logs_.end(), kAtoms, copies);
     }
-    logs_.assign(2 * means_.size(), 1.0);
     take_logs();
     nearness_.resize(laws.size() * clusters_);
     atom_odds_.resize(counts_.size() * means_.size());
@@ -215,17 +221,17 @@ class ClusterFit {
 };
 
 // The centres start at evenly spaced quantiles of the cells' log e.
-std::vector<double> starting_centres(std::span<const CellClass> classes, std::size_t clusters) {
-  double cells = 0, passed = 0;
+std::vector<Start> starts_for(std::span<const CellClass> classes, double clusters) {
+  double cells = 0, passed = 0, placed = 0;
   for (const CellClass& one : classes) cells += one.cells;
-  std::vector<double> centres;
+  std::vector<Start> starts;
   for (const CellClass& one : classes) {
     passed += one.cells;
-    while ((centres.size() + 0.5) * cells < passed * static_cast<double>(clusters)) {
-      centres.push_back(std::log(one.mean));
-    }
+    const double before = placed;
+    while ((placed + 0.5) * cells < passed * clusters) ++placed;
+    if (placed > before) starts.push_back({std::log(one.mean), placed - before});
   }
-  return centres;
+  return starts;
 }
 
 class SoftClustered final : public SpectrumStatistic {
@@ -238,9 +244,9 @@ class SoftClustered final : public SpectrumStatistic {
             "so use a statistic such as \"g\"");
     std::vector<NullLaw> laws;
     for (const CellClass& one : classes) laws.emplace_back(one.mean);
-    return [laws = std::move(laws),
-            centres = starting_centres(classes, clusters_)](const Spectrum& spectrum) {
-      ClusterFit fit(spectrum, laws, centres);
+    auto starts = starts_for(classes, static_cast<double>(clusters_));
+    return [laws = std::move(laws), starts = std::move(starts)](const Spectrum& spectrum) {
+      ClusterFit fit(spectrum, laws, starts);
       fit.assign_cells();
       for (int round = 0; round < kRounds; ++round) {
         fit.move_clusters();
