@@ -3,23 +3,6 @@
 namespace rmsgof::bindings {
 namespace {
 
-// An Experiment, and the Python objects that its views point into.
-struct HeldExperiment {
-  Array counts, expected;
-  std::shared_ptr<Model> model;
-  std::optional<Array> parameters;
-  std::vector<std::shared_ptr<Statistic>> statistics;
-  Sampling sampling;
-  std::optional<Array> actual;
-
-  Experiment get() const {
-    Experiment experiment{
-        tables_of(counts, expected), model.get(), view(parameters), {}, sampling, view(actual)};
-    for (const auto& statistic : statistics) experiment.statistics.push_back(statistic.get());
-    return experiment;
-  }
-};
-
 using Tallies = ArrayOf<std::uint64_t>;
 
 // Tallies are rows x statistics x (reached, tried).

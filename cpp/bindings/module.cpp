@@ -11,6 +11,7 @@ void bind_statistics(py::module_ module);
 void bind_models(py::module_ module);
 void bind_engine(py::module_ module);
 void bind_sparse(py::module_ module);
+void bind_exact(py::module_ module);
 
 }  // namespace rmsgof::bindings
 
@@ -25,4 +26,5 @@ PYBIND11_MODULE(_core, module) {
   bind_models(module.def_submodule("models"));
   bind_engine(module.def_submodule("engine"));
   bind_sparse(module.def_submodule("sparse"));
+  bind_exact(module.def_submodule("exact"));
 }

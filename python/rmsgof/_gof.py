@@ -7,6 +7,8 @@ from rmsgof._arguments import Seed, check_seed, one_of, seed_key, whole_number
 from rmsgof._core.engine import MAX_REPLICATES
 from rmsgof._fitting import fit_model
 from rmsgof._methods.asymptotic import asymptotic
+from rmsgof._methods.auto import choose_methods, zero_if_refuted
+from rmsgof._methods.exact import exact
 from rmsgof._methods.monte_carlo import monte_carlo
 from rmsgof._methods.outcome import Outcome, Scored
 from rmsgof._methods.workers import Workers
@@ -203,11 +205,14 @@ def find_pvalues(fit: Fit, scored: Sequence[Scored], options: Options) -> list[O
     """Each statistic's p-values. The simulated ones share one run."""
     if not len(fit.counts):
         return [Outcome.from_log(options.method, one.values) for one in scored]
-    methods = ["monte-carlo" if options.method == "auto" else options.method for _ in scored]
+    if options.method == "auto":
+        methods = choose_methods(fit, scored, options.replicates, options.stop_after)
+    else:
+        methods = [options.method] * len(scored)
     found = {
-        i: asymptotic(fit, scored[i], options.workers)
+        i: (exact if method == "exact" else asymptotic)(fit, scored[i], options.workers)
         for i, method in enumerate(methods)
-        if method == "asymptotic"
+        if method != "monte-carlo"
     }
     if simulated := [i for i in range(len(scored)) if i not in found]:
         outcomes = monte_carlo(
@@ -218,5 +223,8 @@ def find_pvalues(fit: Fit, scored: Sequence[Scored], options: Options) -> list[O
             options.stop_after,
             options.workers,
         )
-        found.update(zip(simulated, outcomes, strict=True))
+        for i, outcome in zip(simulated, outcomes, strict=True):
+            found[i] = (
+                zero_if_refuted(fit, scored[i], outcome) if options.method == "auto" else outcome
+            )
     return [found[i] for i in range(len(scored))]

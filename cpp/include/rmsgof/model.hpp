@@ -14,6 +14,14 @@ namespace rmsgof {
 /// The relative error of expected counts that come from a few arithmetic operations.
 inline constexpr double kRoundingError = 1e-15;
 
+/// Describes a model whose fit is a table's margins. All zero for other models.
+struct Margins {
+  std::size_t rows = 0, columns = 0;  ///< Of a two-way table under independence.
+  std::size_t alleles = 0;            ///< Of a genotype table under random mating.
+  bool rows_fixed = false;            ///< Replicates keep the row totals.
+  bool all_fixed = false;             ///< Replicates keep every margin.
+};
+
 /// A family of distributions over a fixed number of bins, with its maximum-likelihood fit.
 /// Immutable, so threads may share it. The virtual functions trust their arguments; fit_tables and
 /// the engine check them first.
@@ -51,6 +59,9 @@ class Model {
   virtual std::unique_ptr<Sampler> sampler(std::span<const double> counts,
                                            std::span<const double> expected, Sampling sampling,
                                            std::uint64_t tables) const;
+
+  /// Tells exact tests what `sampler` conditions on.
+  virtual Margins margins() const { return {}; }
 
   /// The derivatives of the log-probabilities in the estimated parameters, as bins x d, up to a
   /// constant per column and a change of parameters. Throws std::invalid_argument if the model has

@@ -62,6 +62,9 @@ class AdditiveStatistic : public Statistic {
   /// One bin's term. It is 0 when both counts are.
   virtual double term(std::size_t bin, double count, double expected) const = 0;
 
+  /// Whether every term is convex in the count. Exact tests of small tables then take any total.
+  virtual bool convex() const { return false; }
+
   /// Maps the sum of the terms to the statistic, given the sum of the expected counts.
   virtual Scaling scaling(double /*total*/) const { return {}; }
 

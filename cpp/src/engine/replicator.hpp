@@ -59,4 +59,7 @@ class Replicator {
 /// Whether the experiment calls code that must stay on the calling thread.
 bool has_callback(const Experiment& experiment);
 
+/// Throws std::invalid_argument unless the parts of the experiment suit each other.
+void check_experiment(const Experiment& experiment);
+
 }  // namespace rmsgof

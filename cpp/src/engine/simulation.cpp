@@ -32,24 +32,6 @@ Blocks blocks_of(const Run& run, std::size_t bins) {
   return {std::min(run.first_block, last), last};
 }
 
-void check_experiment(const Experiment& experiment) {
-  const Tables& tables = experiment.tables;
-  check_tables(tables);
-  require(!experiment.statistics.empty(), "there must be at least one statistic");
-  for (const Statistic* statistic : experiment.statistics) {
-    require(statistic != nullptr, "a statistic is null");
-    statistic->check_bins(tables.bins);
-  }
-  require(experiment.actual.empty() || experiment.actual.size() == tables.counts.size(),
-          "actual must be empty or as long as the counts");
-  const Model* const model = experiment.model;
-  if (!model) return;
-  require(model->bins() == tables.bins, "the model and the tables must have the same bins");
-  require(experiment.parameters.empty() ||
-              experiment.parameters.size() == tables.rows() * model->parameter_count(),
-          "parameters must be empty or hold one row per table");
-}
-
 unsigned threads_for(const Experiment& experiment, const Run& run) {
   const double cells = static_cast<double>(experiment.tables.counts.size()) *
                        static_cast<double>(replicates_in(run, experiment.tables.bins));
@@ -149,6 +131,24 @@ void count_in_parallel(const Replicator& replicator, Blocks wave, unsigned threa
 }
 
 }  // namespace
+
+void check_experiment(const Experiment& experiment) {
+  const Tables& tables = experiment.tables;
+  check_tables(tables);
+  require(!experiment.statistics.empty(), "there must be at least one statistic");
+  for (const Statistic* statistic : experiment.statistics) {
+    require(statistic != nullptr, "a statistic is null");
+    statistic->check_bins(tables.bins);
+  }
+  require(experiment.actual.empty() || experiment.actual.size() == tables.counts.size(),
+          "actual must be empty or as long as the counts");
+  const Model* const model = experiment.model;
+  if (!model) return;
+  require(model->bins() == tables.bins, "the model and the tables must have the same bins");
+  require(experiment.parameters.empty() ||
+              experiment.parameters.size() == tables.rows() * model->parameter_count(),
+          "parameters must be empty or hold one row per table");
+}
 
 std::uint64_t replicates_in(const Run& run, std::size_t bins) {
   const Blocks blocks = blocks_of(run, bins);

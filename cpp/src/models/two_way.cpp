@@ -44,6 +44,10 @@ class Independence final : public Model {
 
   bool refits(Sampling) const override { return fixed_ != FixedMargins::both; }
 
+  Margins margins() const override {
+    return {rows_, columns_, 0, fixed_ != FixedMargins::none, fixed_ == FixedMargins::both};
+  }
+
   std::unique_ptr<Sampler> sampler(std::span<const double> counts, std::span<const double> expected,
                                    Sampling sampling, std::uint64_t tables) const override {
     if (fixed_ == FixedMargins::none) return Model::sampler(counts, expected, sampling, tables);
@@ -131,6 +135,10 @@ class HardyWeinberg final : public Model {
   }
 
   bool refits(Sampling) const override { return !conditional_; }
+
+  Margins margins() const override {
+    return {.alleles = parameter_count(), .all_fixed = conditional_};
+  }
 
   std::unique_ptr<Sampler> sampler(std::span<const double> counts, std::span<const double> expected,
                                    Sampling sampling, std::uint64_t tables) const override {

@@ -43,6 +43,8 @@ class PowerDivergence final : public AdditiveStatistic {
                           : divergence_term(count, expected, lambda_);
   }
 
+  bool convex() const override { return true; }
+
   double underflowed_term(std::size_t bin, double count, double log_expected) const override {
     if (lambda_ < -0.5) return term(bin, count, 0);
     const double logarithm = std::log(count) - log_expected;
@@ -66,6 +68,8 @@ class NegativeLogLikelihood final : public AdditiveStatistic {
   double term(std::size_t, double count, double expected) const override {
     return poisson_surprisal(count, expected);
   }
+
+  bool convex() const override { return true; }
 
   double underflowed_term(std::size_t, double count, double log_expected) const override {
     return count * (std::log(count) - log_expected - 1) + stirling_remainder(count);

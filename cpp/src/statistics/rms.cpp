@@ -20,6 +20,8 @@ class Rms final : public AdditiveStatistic {
     return (weights_.empty() ? 1 : weights_[bin]) * ((count - expected) * (count - expected));
   }
 
+  bool convex() const override { return true; }
+
   Scaling scaling(double total) const override { return {.divisor = total > 0 ? total : 1}; }
 
   void sum_terms(const Tables& tables, std::span<const std::uint32_t> cells,

@@ -18,6 +18,18 @@ def limit_caveat(fit: Fit, statistic: Statistic) -> str:
     return fit.family.limit_caveat(fit) or statistic._limit_caveat(fit)
 
 
+def limit_is_trusted(fit: Fit, statistic: Statistic) -> bool:
+    """Whether the limit law is known to give a test of the right size on every row."""
+    # Nothing guarantees that a model written in Python is regular, or that its fit is efficient.
+    return (
+        not fit.family.is_callback
+        and not fit.family.arranges
+        and statistic._limit_holds(fit)
+        and not no_limit(fit, statistic)
+        and not limit_caveat(fit, statistic)
+    )
+
+
 def require_limit(fit: Fit, statistic: Statistic) -> None:
     if reason := no_limit(fit, statistic):
         raise ValueError(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats
 from rmsgof._core import engine
-from rmsgof._methods.outcome import Outcome, Scored
+from rmsgof._methods.outcome import Outcome, Scored, native_experiment
 from rmsgof._methods.workers import Workers, cut
 from rmsgof.models._family import Fit
 from rmsgof.statistics._statistic import Statistic
@@ -93,16 +93,7 @@ class Simulation:
         return [replace(self, blocks=(part.start, part.stop)) for part in parts]
 
     def _native(self, threads: int) -> tuple[engine.Experiment, engine.Run]:
-        fit = self.fit
-        experiment = engine.Experiment(
-            fit.counts,
-            fit.expected,
-            fit.family.native,
-            fit.parameters,
-            [statistic._native(fit) for statistic in self.statistics],
-            fit.native_sampling,
-            self.actual,
-        )
+        experiment = native_experiment(self.fit, self.statistics, self.actual)
         run = engine.Run(
             self.key, self.replicates, self.stop_after, self.first_row, *self.blocks, threads
         )

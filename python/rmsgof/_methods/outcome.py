@@ -1,11 +1,13 @@
 """What a method is given, and what it finds."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats, Integers
+from rmsgof._core.engine import Experiment
 from rmsgof.models._family import Fit
 from rmsgof.statistics._statistic import Statistic
 
@@ -20,6 +22,15 @@ class Scored(NamedTuple):
         """The least value that counts as reaching each row's own, ties included."""
         native = self.statistic._native(fit)
         return native.thresholds(fit.counts, fit.expected, fit.family.fit_error, self.values)
+
+
+def native_experiment(
+    fit: Fit, statistics: Sequence[Statistic], actual: Floats | None = None
+) -> Experiment:
+    """The problem as the C++ methods take it."""
+    natives = [statistic._native(fit) for statistic in statistics]
+    model, sampling = fit.family.native, fit.native_sampling
+    return Experiment(fit.counts, fit.expected, model, fit.parameters, natives, sampling, actual)
 
 
 class Outcome(NamedTuple):

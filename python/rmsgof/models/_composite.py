@@ -32,6 +32,9 @@ class Sorted(Family):
     def build(self) -> core.Model:
         return core.ranked(self.inner.model)
 
+    def nanoseconds(self) -> float:
+        return self.inner.nanoseconds()
+
     def order(self, counts: Floats) -> Integers:
         return np.argsort(-counts, axis=1, kind="stable")
 
@@ -52,6 +55,9 @@ class Headed(Family):
 
     def build(self) -> core.Model:
         return core.free_head(self.head, self.rest.model)
+
+    def nanoseconds(self) -> float:
+        return self.head + self.rest.nanoseconds()
 
     def _of_rest(self, fit: Fit) -> Fit:
         counts, expected, parameters = (
@@ -91,6 +97,9 @@ class Headed(Family):
 
     def degrees_of_freedom(self, fit: Fit) -> Integers:
         return self.rest.degrees_of_freedom(self._of_rest(fit))
+
+    def free_cells(self, fit: Fit) -> Floats:
+        return self.rest.free_cells(self._of_rest(fit))
 
     def rms_logsf(self, fit: Fit, x: Floats, weights: Floats | None, threads: int) -> Floats:
         # The head adds nothing to the sum of squares, only to the total that it is divided by.

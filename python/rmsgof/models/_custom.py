@@ -214,6 +214,10 @@ class UserFamily(Family):
         # The C++ model holds a copy: holding this object would make a cycle that is never freed.
         return core.callback(self.bins, self.width, error, copy.copy(self)._fit_rows)
 
+    def nanoseconds(self) -> float:
+        calls = 10 * (1 + self.width) if self.numerical else 1
+        return calls * (5000.0 + 20 * self.bins)
+
     def named(self, parameters: Floats) -> dict[str, NDArray[Any]]:
         return {"theta": self._arguments(parameters)}
 

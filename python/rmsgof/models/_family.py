@@ -99,6 +99,10 @@ class Family:
         arranged, expected, parameters, logs = self.model.fit(pad(counts, self.bins), threads)
         return Fit(self, sampling, arranged, totals, expected, parameters, logs)
 
+    def nanoseconds(self) -> float:
+        """Roughly what it takes to refit one table. ``method="auto"`` plans by it."""
+        return 50 + 5 * self.bins
+
     def order(self, counts: Floats) -> Integers | None:
         """For each of the family's bins, the user's bin that went there; None if they coincide."""
         return None
@@ -142,6 +146,15 @@ class Family:
         if scores is not None:
             free = free - score_rank(fit.expected, scores)
         return np.maximum(free, 0)
+
+    def free_cells(self, fit: Fit) -> Floats:
+        """The expected counts without the largest ones, as many as the fit could absorb.
+
+        By interlacing they are lower bounds on the variances in the limit of the RMS statistic.
+        """
+        absorbed = int(fit.fixes_total) + (fit.parameters.shape[1] if self.estimates else 0)
+        kept = max(self.bins - absorbed, 0)
+        return np.partition(fit.expected, kept - 1, axis=1)[:, :kept]
 
     def rms_logsf(self, fit: Fit, x: Floats, weights: Floats | None, threads: int) -> Floats:
         """log P(X >= x) for the limit X of the (weighted) RMS statistic."""

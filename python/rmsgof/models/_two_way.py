@@ -22,6 +22,9 @@ class _Margins(Family):
     estimates = True
     score_count: int
 
+    def nanoseconds(self) -> float:
+        return 20 + 1.5 * self.bins
+
     def scores(self, fit: Fit) -> Floats:
         if self.bins * self.score_count > _MOST_SCORES:
             raise ValueError(
@@ -47,6 +50,11 @@ class IndependentMargins(_Margins):
         rows, columns = (np.count_nonzero(p, axis=1) for p in self.named(fit.parameters).values())
         return np.asarray((rows - 1) * (columns - 1))
 
+    def free_cells(self, fit: Fit) -> Floats:
+        rows, columns = (np.sort(p)[:, :-1] for p in self.named(fit.parameters).values())
+        cells = (rows * fit.totals[:, None])[:, :, None] * columns[:, None, :]
+        return np.asarray(cells.reshape(len(cells), -1))
+
     def rms_logsf(self, fit: Fit, x: Floats, weights: Floats | None, threads: int) -> Floats:
         from rmsgof._distributions import independence_logsf
 
@@ -68,6 +76,9 @@ class SymmetricPairs(_Margins):
 
     def degrees_of_freedom(self, fit: Fit) -> Integers:
         return np.asarray(np.count_nonzero(self.cells(fit), axis=1) // 2)
+
+    def free_cells(self, fit: Fit) -> Floats:
+        return fit.expected[:, np.tri(self.side, k=-1, dtype=bool).ravel()]
 
     def rms_logsf(self, fit: Fit, x: Floats, weights: Floats | None, threads: int) -> Floats:
         from rmsgof._distributions import symmetry_logsf
@@ -91,6 +102,11 @@ class Genotypes(_Margins):
     def degrees_of_freedom(self, fit: Fit) -> Integers:
         seen = np.count_nonzero(fit.parameters, axis=1)
         return np.asarray(seen * (seen - 1) // 2)
+
+    def free_cells(self, fit: Fit) -> Floats:
+        rarer = np.sort(fit.parameters)[:, :-1]
+        i, j = np.tril_indices(self.alleles - 1)
+        return np.asarray(fit.totals[:, None] * rarer[:, i] * rarer[:, j] * (1 + (i != j)))
 
     def rms_logsf(self, fit: Fit, x: Floats, weights: Floats | None, threads: int) -> Floats:
         from rmsgof._distributions import hardy_weinberg_logsf

@@ -30,6 +30,9 @@ class Callback(Statistic):
     def _no_limit(self, fit: Fit) -> str:
         return "the law of a function of your own is unknown"
 
+    def _nanoseconds(self, bins: float) -> float:
+        return 100 + 20 * bins
+
     def _score(self, counts: Floats, expected: Floats) -> Floats:
         if expected.shape != counts.shape:
             expected = np.repeat(expected, len(counts), axis=0)

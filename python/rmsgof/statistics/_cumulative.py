@@ -5,9 +5,12 @@ import numpy as np
 from rmsgof._arguments import Floats
 from rmsgof._core import statistics as core
 from rmsgof.models._family import Fit
+from rmsgof.statistics._convergence import all_cells_large
 from rmsgof.statistics._statistic import Statistic
 
 _MOST_DENSE_BINS = 2000
+# Past this, the eigenvalues take longer than a simulation.
+_MOST_QUICK_BINS = 500
 
 
 class KolmogorovSmirnov(Statistic):
@@ -47,6 +50,9 @@ class CramerVonMises(Statistic):
         return (
             f"its weights are the eigenvalues of a dense matrix, limited to {_MOST_DENSE_BINS} bins"
         )
+
+    def _limit_holds(self, fit: Fit) -> bool:
+        return fit.family.bins <= _MOST_QUICK_BINS and all_cells_large(fit)
 
     def _limit_logsf(self, fit: Fit, values: Floats, threads: int) -> Floats:
         from scipy.linalg import orth

@@ -6,6 +6,7 @@ from rmsgof._arguments import Floats, one_of, real_number
 from rmsgof._core import statistics as core
 from rmsgof._input.counts import Layout
 from rmsgof.models._family import Fit
+from rmsgof.statistics._convergence import divergence_limit_holds
 from rmsgof.statistics._statistic import Statistic
 
 POWERS = {
@@ -97,6 +98,12 @@ class PowerDivergence(ChiSquareLimit):
     def _native(self, fit: Fit) -> core.Statistic:
         return core.power_divergence(self.lambda_)
 
+    def _limit_holds(self, fit: Fit) -> bool:
+        return divergence_limit_holds(fit, self.lambda_)
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 5 + {1: 1, -0.5: 2, 0: 3, -1: 3}.get(self.lambda_, 6) * bins
+
 
 class NegativeLogLikelihood(ChiSquareLimit):
     """The statistic ``"nll"``: minus the logarithm of the table's probability under the fit.
@@ -116,6 +123,10 @@ class NegativeLogLikelihood(ChiSquareLimit):
 
     def _no_limit(self, fit: Fit) -> str:
         return "an open tail has bins that are always rare" if fit.family.open_tail else ""
+
+    def _limit_holds(self, fit: Fit) -> bool:
+        # Its bias and its excess variance are each smaller than Freeman and Tukey's.
+        return divergence_limit_holds(fit, POWERS["freeman-tukey"])
 
     def _as_chi_square(self, fit: Fit, values: Floats) -> Floats:
         from scipy.special import gammaln, xlogy

@@ -10,6 +10,7 @@ from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labels, positions_in
 from rmsgof._input.weights import check_weights
 from rmsgof.models._family import Fit
+from rmsgof.statistics._convergence import all_cells_large, rms_limit_holds
 from rmsgof.statistics._statistic import Statistic
 
 
@@ -28,6 +29,12 @@ class RMS(Statistic):
 
     def _no_limit(self, fit: Fit) -> str:
         return ""
+
+    def _limit_holds(self, fit: Fit) -> bool:
+        return rms_limit_holds(fit) if self.weights is None else all_cells_large(fit)
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 3 + 0.5 * bins
 
     def _limit_logsf(self, fit: Fit, values: Floats, threads: int) -> Floats:
         # A fit that leaves no freedom has a limit of 0, which rounding error must not exceed.

@@ -38,6 +38,17 @@ class Statistic(Specification):
         """Why the limit law is a poor guide for these counts, or ""."""
         return ""
 
+    def _limit_holds(self, fit: Fit) -> bool:
+        """Whether ``method="auto"`` may use the limit law on every row.
+
+        Say yes only from the expected counts, and only where studies/auto_calibration.py shows it.
+        """
+        return False
+
+    def _nanoseconds(self, bins: float) -> float:
+        """Roughly what it takes to score one table. ``method="auto"`` plans by it."""
+        return 20 + 5 * bins
+
     def _limit_logsf(self, fit: Fit, values: Floats, threads: int) -> Floats:
         """The logarithm of each row's asymptotic p-value."""
         raise NotImplementedError

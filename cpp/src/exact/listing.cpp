@@ -1,0 +1,132 @@
+#include "exact/listing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/replicator.hpp"
+#include "rmsgof/runtime.hpp"
+#include "runtime/require.hpp"
+
+namespace rmsgof::exact {
+namespace {
+
+// Steps through the tables of a support like an odometer.
+class Odometer {
+ public:
+  Odometer(const Support& support, std::size_t bins)
+      : support_(support),
+        left_(support.margins),
+        table_(bins),
+        most_(support.cells.size()),
+        log_weights_(support.cells.size() + 1, support.log_scale),
+        known_(support.cells.size()) {
+    fill_from(0);
+  }
+
+  std::span<const double> table() const { return table_; }
+  double log_probability() const { return log_weights_.back(); }
+
+  /// Returns false after the last table.
+  bool advance() {
+    for (std::size_t i = most_.size(); i-- > 0;) {
+      const double count = table_[support_.cells[i].bin];
+      if (count < most_[i]) {
+        set(i, count + 1);
+        weigh(i);
+        fill_from(i + 1);
+        return true;
+      }
+      set(i, 0);
+    }
+    return false;
+  }
+
+ private:
+  static constexpr double kMostKnown = 1024;
+
+  void fill_from(std::size_t first) {
+    for (std::size_t i = first; i < most_.size(); ++i) {
+      const Range range = support_.range(i, left_);
+      most_[i] = range.most;
+      set(i, range.least);
+      weigh(i);
+    }
+  }
+
+  void set(std::size_t i, double count) {
+    const Cell& cell = support_.cells[i];
+    const double change = count - std::exchange(table_[cell.bin], count);
+    left_[cell.strip] -= change;
+    if (cell.cross != kNoMargin) left_[cell.cross] -= change;
+  }
+
+  void weigh(std::size_t i) {
+    const Cell& cell = support_.cells[i];
+    const double count = table_[cell.bin];
+    auto& known = known_[i];
+    while (count < kMostKnown && static_cast<double>(known.size()) <= count) {
+      known.push_back(cell.log_weight(static_cast<double>(known.size())));
+    }
+    log_weights_[i + 1] =
+        log_weights_[i] +
+        (count < kMostKnown ? known[static_cast<std::size_t>(count)] : cell.log_weight(count));
+  }
+
+  const Support& support_;
+  std::vector<double> left_, table_, most_, log_weights_;
+  std::vector<std::vector<double>> known_;
+};
+
+}  // namespace
+
+Mass listed_tail(const Support& support, const Experiment& experiment, std::size_t row,
+                 double threshold) {
+  const Model* const model = experiment.model;
+  const Statistic& statistic = *experiment.statistics[0];
+  const Tables own = experiment.tables.slice(row, 1);
+  const bool refits = model && model->refits(experiment.sampling);
+  const std::size_t bins = own.bins, width = model ? model->parameter_count() : 0;
+  const std::size_t batch =
+      has_callback(experiment) ? tables_per_block(bins) : tables_per_draw(bins);
+  const auto guess = experiment.parameters.empty()
+                         ? experiment.parameters
+                         : experiment.parameters.subspan(row * width, width);
+  const auto scorer =
+      refits || !own.log_expected.empty() ? nullptr : statistic.prepare(own.expected, false);
+
+  std::vector<double> counts, log_probabilities, expected, parameters, values;
+  Odometer odometer(support, bins);
+  Mass tail;
+  bool all_reach = true;
+  for (bool more = true; more;) {
+    checkpoint();
+    counts.clear();
+    log_probabilities.clear();
+    for (; more && log_probabilities.size() < batch; more = odometer.advance()) {
+      counts.insert(counts.end(), odometer.table().begin(), odometer.table().end());
+      if (model) model->arrange(std::span(counts).last(bins));
+      log_probabilities.push_back(odometer.log_probability());
+    }
+    values.resize(log_probabilities.size());
+    if (refits) {
+      expected.resize(counts.size());
+      parameters.resize(values.size() * width);
+      model->fit_rows(counts, guess, expected, parameters);
+      statistic.score({bins, counts, expected}, values);
+    } else if (scorer) {
+      scorer->score(counts, values);
+    } else {
+      statistic.score({bins, counts, own.expected, own.log_expected}, values);
+    }
+    Mass part;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      require(!std::isnan(values[i]), "the statistic is NaN on a possible table");
+      if (values[i] >= threshold) part += Mass::from_log(log_probabilities[i]);
+      all_reach &= values[i] >= threshold;
+    }
+    tail += part;
+  }
+  return all_reach ? Mass(1) : tail;
+}
+
+}  // namespace rmsgof::exact

@@ -1,0 +1,15 @@
+// Lists every table, for statistics and models with no structure to use.
+#pragma once
+
+#include "exact/mass.hpp"
+#include "exact/support.hpp"
+#include "rmsgof/simulation.hpp"
+
+namespace rmsgof::exact {
+
+/// The probability of the tables in `support` that reach `threshold`, once they are arranged,
+/// refitted and scored as the replicates of the experiment's table `row` would be.
+Mass listed_tail(const Support& support, const Experiment& experiment, std::size_t row,
+                 double threshold);
+
+}  // namespace rmsgof::exact

@@ -1,0 +1,39 @@
+// Tables as paths through a layered network (Mehta and Patel 1983). A node stands for what is left
+// of the margins; an edge fills a cell, adds its term and multiplies by its weight.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "exact/mass.hpp"
+#include "exact/support.hpp"
+
+namespace rmsgof::exact {
+
+/// These three bound an exact test's memory, at about 700 MB, and its time.
+inline constexpr double kMostEdges = 1e7, kMostPartialSums = 1e7, kMostWork = 1.5e8;
+
+struct Choice {
+  double term;
+  Mass weight;
+};
+
+struct Edge {
+  std::uint32_t from, to, choice;
+};
+
+struct Layer {
+  std::vector<Choice> choices;
+  std::vector<Edge> edges;
+  /// The nodes that the edges lead to. The first layer starts from one node; the last ends in one.
+  std::size_t nodes = 1;
+};
+
+using Network = std::vector<Layer>;
+
+/// The share of the paths' weight on those whose terms add up to `threshold` or more. Unless the
+/// work is `known_to_fit` kMostWork, throws TooLarge as soon as it is on course to pass it.
+Mass network_tail(const Network& network, double threshold, bool known_to_fit);
+
+}  // namespace rmsgof::exact

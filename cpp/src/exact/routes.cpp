@@ -1,0 +1,247 @@
+#include "exact/routes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "exact/line.hpp"
+#include "exact/listing.hpp"
+#include "exact/margin_network.hpp"
+#include "exact/mixture.hpp"
+#include "exact/multinomial_network.hpp"
+#include "exact/poisson.hpp"
+#include "numeric/poisson_terms.hpp"
+#include "numeric/sums.hpp"
+
+namespace rmsgof::exact {
+namespace {
+
+constexpr double kMostSteps = 2e10, kMostListedCells = 1e9;
+// Past this many bins, only a single draw or tied probabilities leave any hope.
+constexpr double kMostCellsTimesDraws = 1e8;
+constexpr double kStepsPerPartialSum = 30, kStepsPerLayer = 1000, kStepsPerListedCell = 6;
+// Smaller expected counts could underflow in the ratios that lines and mixtures form.
+constexpr double kLeastExpected = 1e-250;
+
+double network_steps(double work, std::size_t layers) {
+  if (work > kMostPartialSums / 4) return kInfinity;
+  return kStepsPerPartialSum * work + kStepsPerLayer * static_cast<double>(layers);
+}
+
+// The row totals and then the column totals, or the allele counts.
+std::vector<double> margins_of(const Margins& shape, std::span<const double> counts) {
+  std::vector<double> totals(shape.rows + shape.columns + shape.alleles);
+  std::size_t cell = 0;
+  for (std::size_t i = 0; i < shape.rows + shape.alleles; ++i) {
+    for (std::size_t j = 0; j < (shape.alleles ? i + 1 : shape.columns); ++j, ++cell) {
+      totals[i] += counts[cell];
+      totals[shape.rows + j] += counts[cell];
+    }
+  }
+  return totals;
+}
+
+Support support_given(const Margins& shape, std::span<const double> totals) {
+  if (shape.alleles) return genotype_support(totals);
+  return fixed_margins_support(totals.first(shape.rows), totals.subspan(shape.rows));
+}
+
+// With every margin given, the expected counts are fixed and the terms can be added up in any
+// order.
+class Conditional {
+ public:
+  Conditional(Support support, const AdditiveStatistic& statistic)
+      : support_(std::move(support)), statistic_(statistic) {}
+
+  double steps() const {
+    if (is_line()) return Line(support_).steps();
+    // A layer's nodes have to be hashed, and its edges visited from both ends.
+    return network_steps(2 * support_.half_tables(), support_.cells.size());
+  }
+
+  Mass operator()(double threshold) const {
+    if (is_line()) return Line(support_).tail(statistic_, threshold);
+    if (support_.crosses > 1) {
+      return network_tail(margin_network(support_, statistic_), threshold, steps() < kInfinity);
+    }
+    // The only table has its expected counts.
+    double total = 0;
+    for (const Cell& cell : support_.cells)
+      total += cell.term(statistic_, std::round(cell.expected));
+    return Mass(total >= threshold);
+  }
+
+ private:
+  bool is_line() const { return statistic_.convex() && Line::fits(support_); }
+
+  Support support_;
+  const AdditiveStatistic& statistic_;
+};
+
+class Chooser {
+ public:
+  Chooser(const Experiment& experiment, std::size_t row)
+      : experiment_(experiment),
+        row_(row),
+        table_(experiment.tables.slice(row, 1)),
+        draws_(sum(table_.counts)),
+        additive_(dynamic_cast<const AdditiveStatistic*>(experiment.statistics[0])),
+        shape_(experiment.model ? experiment.model->margins() : Margins{}),
+        totals_(margins_of(shape_, table_.counts)) {}
+
+  Route choose() {
+    const Model* const model = experiment_.model;
+    Support support = own_support();
+    const bool poisson = experiment_.sampling == Sampling::poisson;
+    const double log_tables = poisson ? kInfinity : support.log_tables();
+    const bool reshapes = model && (model->arranges() || model->refits(experiment_.sampling));
+    Route route;
+    if (!additive_ || (reshapes && totals_.empty()) || (log_tables == 0 && !shape_.all_fixed)) {
+      route = listing(std::move(support));
+    } else {
+      route = poisson            ? independent_cells(std::move(support))
+              : shape_.all_fixed ? conditional(std::move(support))
+              : totals_.empty()  ? multinomial(std::move(support))
+                                 : over_margins();
+      route.tail = [tail = std::move(route.tail),
+                    scaling = additive_->scaling(sum(table_.expected))](double threshold) {
+        const double of_terms = (threshold - scaling.offset) * scaling.divisor;
+        return tail(std::min(of_terms, std::numeric_limits<double>::max()));
+      };
+    }
+    route.size.log_tables = log_tables;
+    return route;
+  }
+
+ private:
+  Support own_support() const {
+    if (shape_.all_fixed) return support_given(shape_, totals_);
+    if (shape_.rows_fixed) {
+      return fixed_rows_support(table_.expected, std::span(totals_).first(shape_.rows));
+    }
+    return multinomial_support(table_.expected, table_.log_expected, draws_);
+  }
+
+  Route listing(Support support) const {
+    const double tables = std::exp(support.log_tables());
+    const double cells = tables * static_cast<double>(table_.bins);
+    const bool too_large = cells > kMostListedCells;
+    return {{0, too_large ? kInfinity : kStepsPerListedCell * cells, tables},
+            too_large,
+            [support = std::move(support), &experiment = experiment_, row = row_](
+                double threshold) { return listed_tail(support, experiment, row, threshold); }};
+  }
+
+  Route independent_cells(Support support) const {
+    return {{0, kInfinity},
+            false,
+            [support = std::move(support), &statistic = *additive_](double threshold) {
+              return poisson_tail(support.cells, statistic, threshold);
+            }};
+  }
+
+  Route conditional(Support support) const {
+    Conditional tail(std::move(support), *additive_);
+    const double steps = tail.steps();
+    return {{0, steps}, false, std::move(tail)};
+  }
+
+  Route multinomial(Support support) const {
+    const std::size_t bins = support.cells.size();
+    const double least_edges = (static_cast<double>(bins) - 2) * draws_ * draws_ / 2;
+    const auto ordinary = [](const Cell& cell) { return cell.expected > kLeastExpected; };
+    if (additive_->convex() && (bins <= 3 || (bins == 4 && least_edges > 0.9 * kMostEdges)) &&
+        std::ranges::all_of(support.cells, ordinary)) {
+      return over_lines(std::move(support.cells));
+    }
+    const double cells_times_draws = static_cast<double>(bins) * draws_;
+    if (cells_times_draws > kMostCellsTimesDraws) return {{0, kInfinity}, true, {}};
+    const auto shared = std::make_shared<const Support>(std::move(support));
+    MultinomialNetwork network(*shared, *additive_);
+    const bool too_large = network.size() > kMostEdges;
+    const double steps =
+        too_large ? kInfinity
+                  : network_steps(network.work() + network.size(), 1) + 20 * cells_times_draws;
+    return {{0, steps}, too_large, [shared, network = std::move(network), steps](double threshold) {
+              return network_tail(network.build(), threshold, steps < kInfinity);
+            }};
+  }
+
+  // Given the counts of the other bins, the two likeliest make a line.
+  Route over_lines(std::vector<Cell> cells) const {
+    std::ranges::stable_sort(cells, {}, &Cell::expected);
+    const Cell first = cells.end()[-2], second = cells.back();
+    const Line line(first, second, cells.size() == 2 ? draws_ : first.expected + second.expected);
+    if (cells.size() == 2) {
+      return {{0, line.steps()}, false, [line, &statistic = *additive_](double threshold) {
+                return line.tail(statistic, threshold);
+              }};
+    }
+    cells.resize(cells.size() - 2);
+    Multinomial others{draws_, {}};
+    for (const Cell& cell : cells) others.expected.push_back(cell.expected);
+    others.expected.push_back(first.expected + second.expected);
+    return mixed({others}, line.steps(),
+                 [=, &statistic = *additive_](std::span<const double> counts, double threshold) {
+                   for (std::size_t i = 0; i < cells.size(); ++i) {
+                     threshold -= cells[i].term(statistic, counts[i]);
+                   }
+                   return Line(first, second, counts.back()).tail(statistic, threshold);
+                 });
+  }
+
+  // The fit is the margins, so a refitted table is a conditional one whose margins are random.
+  Route over_margins() const {
+    const auto split = totals_.begin() + static_cast<std::ptrdiff_t>(shape_.rows);
+    const std::vector<double> rows(totals_.begin(), split), rest(split, totals_.end());
+    std::vector<Multinomial> factors;
+    if (!rows.empty() && !shape_.rows_fixed) factors.push_back({draws_, rows});
+    factors.push_back({sum(rest), rest});
+    const double steps = 500 + Conditional(support_given(shape_, totals_), *additive_).steps();
+    return mixed(std::move(factors), steps,
+                 [shape = shape_, observed = totals_, &statistic = *additive_](
+                     std::span<const double> drawn, double threshold) {
+                   std::vector<double> totals = observed;
+                   std::ranges::copy(drawn, std::span(totals).last(drawn.size()).begin());
+                   return Conditional(support_given(shape, totals), statistic)(threshold);
+                 });
+  }
+
+  template <class Given>
+  Route mixed(std::vector<Multinomial> factors, double steps_each, Given given) const {
+    // The p-value is at least the observed table's probability, which is about exp(-G / 2).
+    double surprise = 0;
+    for (std::size_t bin = 0; bin < table_.bins; ++bin) {
+      surprise += deviance(table_.counts[bin], table_.expected[bin]);
+    }
+    const double worst = steps_each * mixture_size(factors, kInfinity);
+    const bool too_large = steps_each * mixture_size(factors, surprise) > kMostSteps;
+    return {{0, worst > kMostSteps ? kInfinity : worst},
+            too_large,
+            [factors = std::move(factors), given = std::move(given)](double threshold) {
+              bool all_reach = true;
+              const Mass tail = mixture(factors, [&](std::span<const double> counts) {
+                const Mass part = given(counts, threshold);
+                all_reach = all_reach && part.log() == 0;
+                return part;
+              });
+              return all_reach ? Mass(1) : tail;
+            }};
+  }
+
+  const Experiment& experiment_;
+  std::size_t row_;
+  Tables table_;
+  double draws_;
+  const AdditiveStatistic* additive_;
+  Margins shape_;
+  std::vector<double> totals_;
+};
+
+}  // namespace
+
+Route choose_route(const Experiment& experiment, std::size_t row) {
+  return Chooser(experiment, row).choose();
+}
+
+}  // namespace rmsgof::exact

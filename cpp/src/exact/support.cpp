@@ -1,0 +1,182 @@
+#include "exact/support.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "exact/mass.hpp"
+#include "numeric/poisson_terms.hpp"
+#include "numeric/sums.hpp"
+
+namespace rmsgof::exact {
+namespace {
+
+double log_factorial(double count) {
+  return count == 0 ? 0 : stirling_remainder(count) + count * (std::log(count) - 1);
+}
+
+// The places of the positive totals, smallest total first.
+std::vector<std::uint32_t> ascending(std::span<const double> totals) {
+  std::vector<std::uint32_t> order;
+  order.reserve(totals.size());
+  for (std::uint32_t i = 0; i < totals.size(); ++i) {
+    if (totals[i] > 0) order.push_back(i);
+  }
+  std::ranges::sort(order, {}, [&](std::uint32_t i) { return std::pair(totals[i], i); });
+  return order;
+}
+
+// Calls visit(first cell, number of cells, total) for each strip.
+template <class Visit>
+void for_each_strip(const Support& support, Visit visit) {
+  const auto& cells = support.cells;
+  for (std::size_t first = 0, last = 0; first < cells.size(); first = last) {
+    while (last < cells.size() && cells[last].strip == cells[first].strip) ++last;
+    visit(first, last - first, support.margins[cells[first].strip]);
+  }
+}
+
+}  // namespace
+
+double Cell::log_weight(double count) const {
+  if (log_expected == 0) return -poisson_surprisal(count, expected);
+  return count * log_expected - log_factorial(count);
+}
+
+double Cell::term(const AdditiveStatistic& statistic, double count) const {
+  return log_expected != 0 && count > 0 ? statistic.underflowed_term(bin, count, log_expected)
+                                        : statistic.term(bin, count, expected);
+}
+
+Range Support::range(std::size_t index, std::span<const double> left) const {
+  const Cell& cell = cells[index];
+  const double wanted = left[cell.strip];
+  double later = 0;
+  for (std::size_t i = index + 1; i < cells.size() && cells[i].strip == cell.strip; ++i) {
+    later += cells[i].cross == kNoMargin ? wanted : left[cells[i].cross];
+    if (later >= wanted) break;
+  }
+  const double least = std::max(wanted - later, 0.0);
+  if (cell.cross == cell.strip) return {std::ceil(least / 2), std::floor(wanted / 2)};
+  return {least, cell.cross == kNoMargin ? wanted : std::min(wanted, left[cell.cross])};
+}
+
+double Support::log_tables() const {
+  double total = 0;
+  for_each_strip(*this, [&](std::size_t first, std::size_t size, double draws) {
+    // The crossing margins decide the last strip.
+    if (crosses > 0 && first + size == cells.size()) return;
+    total += log_compositions(draws, static_cast<double>(size));
+  });
+  return total;
+}
+
+double Support::half_tables() const {
+  std::vector<double> forward(cells.size()), backward(cells.size()), ways(cells.size(), 1);
+  double before = 1;
+  for_each_strip(*this, [&](std::size_t first, std::size_t size, double draws) {
+    // i cells hold at most `draws` draws in C(draws + i, i) ways; the last cell has no choice.
+    double partial = 1;
+    for (std::size_t i = 1; i <= size; ++i) {
+      if (i < size) partial *= (draws + static_cast<double>(i)) / static_cast<double>(i);
+      forward[first + i - 1] = before * partial;
+      backward[first + size - i] = partial;
+    }
+    before *= ways[first] = partial;
+  });
+  double after = 1;
+  for (std::size_t i = cells.size(); i-- > 0;) {
+    backward[i] *= after;
+    after *= ways[i];
+  }
+  return cheapest_meeting(forward, backward);
+}
+
+Support multinomial_support(std::span<const double> expected, std::span<const double> log_expected,
+                            double draws) {
+  Support support{{draws}, 0, {}, stirling_remainder(draws)};
+  support.cells.reserve(expected.size());
+  for (std::size_t bin = 0; bin < expected.size(); ++bin) {
+    const bool underflows =
+        !log_expected.empty() && !std::isnormal(expected[bin]) && log_expected[bin] > -kInfinity;
+    if (expected[bin] > 0 || underflows) {
+      support.cells.push_back(
+          {bin, expected[bin], 0, kNoMargin, underflows ? log_expected[bin] : 0});
+    }
+  }
+  return support;
+}
+
+Support fixed_rows_support(std::span<const double> expected, std::span<const double> row_totals) {
+  Support support{
+      {row_totals.begin(), row_totals.end()}, 0, {}, sum_stirling_remainders(row_totals)};
+  const std::size_t columns = expected.size() / row_totals.size();
+  for (std::size_t bin = 0; bin < expected.size(); ++bin) {
+    if (expected[bin] > 0) {
+      support.cells.push_back({bin, expected[bin], static_cast<std::uint32_t>(bin / columns)});
+    }
+  }
+  return support;
+}
+
+Support fixed_margins_support(std::span<const double> row_totals,
+                              std::span<const double> column_totals) {
+  const auto rows = ascending(row_totals), columns = ascending(column_totals);
+  // A partial table is summed up by its crossing margins, so those should be the fewer.
+  const bool by_column = rows.size() <= columns.size();
+  const auto &crosses = by_column ? rows : columns, &strips = by_column ? columns : rows;
+  const double total = sum(row_totals);
+  Support support;
+  support.crosses = crosses.size();
+  support.margins.reserve(rows.size() + columns.size());
+  support.cells.reserve(rows.size() * columns.size());
+  for (const auto i : crosses)
+    support.margins.push_back((by_column ? row_totals : column_totals)[i]);
+  for (const auto j : strips) {
+    const auto strip = static_cast<std::uint32_t>(support.margins.size());
+    support.margins.push_back((by_column ? column_totals : row_totals)[j]);
+    for (std::uint32_t cross = 0; cross < crosses.size(); ++cross) {
+      const std::size_t row = by_column ? crosses[cross] : j,
+                        column = by_column ? j : crosses[cross];
+      support.cells.push_back({row * column_totals.size() + column,
+                               row_totals[row] * (column_totals[column] / total), strip, cross});
+    }
+  }
+  support.log_scale = sum_stirling_remainders(support.margins) - stirling_remainder(total);
+  return support;
+}
+
+Support genotype_support(std::span<const double> allele_counts) {
+  const auto alleles = ascending(allele_counts);
+  const double copies = sum(allele_counts);
+  Support support;
+  support.crosses = alleles.size();
+  for (std::uint32_t strip = 0; strip < alleles.size(); ++strip) {
+    support.margins.push_back(allele_counts[alleles[strip]]);
+    for (std::uint32_t cross = strip; cross < alleles.size(); ++cross) {
+      const std::size_t i = std::max(alleles[strip], alleles[cross]);
+      const std::size_t j = std::min(alleles[strip], alleles[cross]);
+      const double pairs = allele_counts[i] * (allele_counts[j] / copies);
+      support.cells.push_back({i * (i + 1) / 2 + j, i == j ? pairs / 2 : pairs, strip, cross});
+    }
+  }
+  support.log_scale = sum_stirling_remainders(support.margins) + stirling_remainder(copies / 2) -
+                      stirling_remainder(copies);
+  return support;
+}
+
+double log_compositions(double draws, double bins) {
+  if (draws == 0 || bins <= 1) return 0;
+  const double bars = bins - 1;
+  return draws * std::log1p(bars / draws) + bars * std::log1p(draws / bars) +
+         stirling_remainder(draws + bars) - stirling_remainder(draws) - stirling_remainder(bars);
+}
+
+double cheapest_meeting(std::span<const double> forward, std::span<const double> backward) {
+  double total = 0;
+  for (std::size_t first = 0, last = forward.size(); first < last;) {
+    total += forward[first] <= backward[last - 1] ? forward[first++] : backward[--last];
+  }
+  return total;
+}
+
+}  // namespace rmsgof::exact

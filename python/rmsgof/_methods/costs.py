@@ -1,0 +1,70 @@
+"""How long a method will take on one core, by a fixed model that is good to a factor of about 3.
+
+Nothing here is timed, so a choice made from it is the same on every machine.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rmsgof._core import exact as core
+from rmsgof._core.statistics import AdditiveStatistic
+from rmsgof._methods.outcome import native_experiment
+from rmsgof.models._family import Fit
+from rmsgof.statistics._statistic import Statistic
+
+
+class ExactSize(NamedTuple):
+    #: Bounds the logarithm of the number of possible tables.
+    log_tables: float
+    #: For all rows, whatever their statistics' values. Infinite if some value might be refused.
+    seconds: float
+    #: The part of that spent in fitting and scoring tables one by one.
+    listing_seconds: float
+
+
+def exact_size(fit: Fit, statistic: Statistic) -> ExactSize:
+    log_tables, steps, listed = core.size(native_experiment(fit, [statistic]))
+    listing = listed and listed * (_fitting(fit) + statistic._nanoseconds(fit.family.bins))
+    return ExactSize(log_tables, 1e-9 * (steps + listing), 1e-9 * listing)
+
+
+def simulation_seconds(
+    fit: Fit, statistics: Sequence[Statistic], replicates: int, stop_after: int = 0
+) -> float:
+    rows = len(fit.counts)
+    each = float(replicates)
+    if 0 < stop_after < replicates:
+        # One row may run to the end. Under the null, the others stop after this many on average.
+        each = stop_after * (1 + math.log(replicates / stop_after))
+    return 1e-9 * (replicates + (rows - 1) * each) * _replicate(fit, statistics)
+
+
+def _refits(fit: Fit) -> bool:
+    model = fit.family.native
+    return model is not None and model.refits(fit.native_sampling)
+
+
+def _fitting(fit: Fit) -> float:
+    """Nanoseconds to arrange and refit one table."""
+    family = fit.family
+    return (10 * family.bins if family.arranges else 0) + (
+        family.nanoseconds() if _refits(fit) else 0
+    )
+
+
+def _replicate(fit: Fit, statistics: Sequence[Statistic]) -> float:
+    """Nanoseconds to draw, refit and score one table."""
+    family, cells = fit.family, float(fit.family.bins)
+    draws = float(fit.totals.sum() / len(fit.totals) if fit.fixes_total else fit.expected[0].sum())
+    fitting = _fitting(fit)
+    if family.conditions_on:
+        drawing = min(60 * cells, 2 * cells + 10 * draws)
+    elif 4 * draws < cells:
+        drawing = 15 * draws
+        if not fitting and all(isinstance(s._native(fit), AdditiveStatistic) for s in statistics):
+            cells = draws
+    else:
+        # Bins are drawn from tables while those fit in the cache, and otherwise one by one.
+        drawing = cells * (4 if cells * draws < 1e10 else 40)
+    return 10 + drawing + fitting + sum(s._nanoseconds(cells) for s in statistics)
