@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from rmsgof._methods.asymptotic import limit_is_trusted
-from rmsgof._methods.costs import exact_size, simulation_seconds
+from rmsgof._methods.costs import LONG_SECONDS, exact_size, format_duration, simulation_seconds
 from rmsgof._methods.exact import refuted
 from rmsgof._methods.outcome import Outcome, Scored
 from rmsgof._warnings import warn
 from rmsgof.models._family import Fit
 
 _DEFAULT_REPLICATES = 99_999
-# In seconds of the cost model: too short to notice, worth waiting for, and worth a warning.
-_INSTANT, _BRIEF, _LONG = 0.03, 10.0, 60.0
+# In seconds of the cost model: too short to notice, and worth waiting for.
+_INSTANT, _BRIEF = 0.03, 10.0
 # An exact test of more bins is never cheap, and sizing it would take a pass over them.
 _MOST_EXACT_BINS = 10_000
 
@@ -28,7 +28,7 @@ def choose_methods(
     seconds = sum(cost for _, cost in choices)
     simulated = [s.statistic for s, m in zip(scored, methods, strict=True) if m == "monte-carlo"]
     simulating = simulation_seconds(fit, simulated, replicates, stop_after) if simulated else 0
-    if seconds + simulating > _LONG:
+    if seconds + simulating > LONG_SECONDS:
         _warn_of_long_run(fit, seconds + simulating, simulating > seconds, stop_after)
     return methods
 
@@ -63,8 +63,7 @@ def _choose(fit: Fit, scored: Scored, stop_after: int) -> tuple[str, float]:
 
 
 def _warn_of_long_run(fit: Fit, seconds: float, simulates: bool, stop_after: int) -> None:
-    minutes = seconds / 60
-    estimate = f"{minutes:.0f} min" if minutes < 120 else f"{minutes / 60:,.0f} hours"
+    estimate = format_duration(seconds)
     rows = len(fit.counts)
     size = f"{f'{rows:,} tables of ' if rows > 1 else ''}{fit.family.bins:,} bins"
     if simulates:

@@ -13,6 +13,9 @@ from rmsgof._methods.outcome import native_experiment
 from rmsgof.models._family import Fit
 from rmsgof.statistics._statistic import Statistic
 
+#: A run that will take longer than this is announced by a warning.
+LONG_SECONDS = 60.0
+
 
 class ExactSize(NamedTuple):
     #: Bounds the logarithm of the number of possible tables.
@@ -32,12 +35,21 @@ def exact_size(fit: Fit, statistic: Statistic) -> ExactSize:
 def simulation_seconds(
     fit: Fit, statistics: Sequence[Statistic], replicates: int, stop_after: int = 0
 ) -> float:
-    rows = len(fit.counts)
-    each = float(replicates)
+    # One row may run to the end.
+    others = (len(fit.counts) - 1) * mean_replicates(replicates, stop_after)
+    return 1e-9 * (replicates + others) * _replicate(fit, statistics)
+
+
+def mean_replicates(replicates: int, stop_after: int) -> float:
+    """The mean length of a simulation that may stop early, if the model holds."""
     if 0 < stop_after < replicates:
-        # One row may run to the end. Under the null, the others stop after this many on average.
-        each = stop_after * (1 + math.log(replicates / stop_after))
-    return 1e-9 * (replicates + (rows - 1) * each) * _replicate(fit, statistics)
+        return stop_after * (1 + math.log(replicates / stop_after))
+    return replicates
+
+
+def format_duration(seconds: float) -> str:
+    minutes = seconds / 60
+    return f"{minutes:.0f} min" if minutes < 120 else f"{minutes / 60:,.0f} hours"
 
 
 def _refits(fit: Fit) -> bool:
