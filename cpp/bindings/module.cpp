@@ -8,6 +8,7 @@ namespace rmsgof::bindings {
 void bind_distribution(py::module_ module);
 void bind_random(py::module_ module);
 void bind_statistics(py::module_ module);
+void bind_entropic(py::module_ module);
 void bind_models(py::module_ module);
 void bind_engine(py::module_ module);
 void bind_sparse(py::module_ module);
@@ -23,6 +24,7 @@ PYBIND11_MODULE(_core, module) {
   bind_distribution(module.def_submodule("distribution"));
   bind_random(module.def_submodule("random"));
   bind_statistics(module.def_submodule("statistics"));
+  bind_entropic(module.def_submodule("entropic"));
   bind_models(module.def_submodule("models"));
   bind_engine(module.def_submodule("engine"));
   bind_sparse(module.def_submodule("sparse"));

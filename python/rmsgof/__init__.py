@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from rmsgof._warnings import GofWarning as GofWarning
 
 _SUBMODULES = (
+    "entropic",
     "linalg",
     "models",
     "random",

@@ -13,7 +13,9 @@ from rmsgof._warnings import warn
 from rmsgof.models._family import Fit, pad
 from rmsgof.models._model import Model
 from rmsgof.models._specified import (
+    Frozen,
     Given,
+    Probabilities,
     as_model,
     check_bin_count,
     is_distribution,
@@ -51,8 +53,8 @@ def fit_model(
         problem = _fit_object(observed, as_model(model), sampling, threads, label_free)
     else:
         problem = _fit_array(observed, separate_model(model), sampling, label_free)
-    if not (label_free or hypothetical):
-        _warn_of_impossible_bins(problem)
+    if not hypothetical:
+        (_warn_of_extra_letters if label_free else _warn_of_impossible_bins)(problem)
     return problem
 
 
@@ -60,7 +62,8 @@ def _fit_object(
     observed: object, model: Model, sampling: str, threads: int, label_free: bool
 ) -> Problem:
     labelled = separate("observed", observed, model._axes)
-    if labelled.labels and not label_free:
+    # A fit needs to know which bin is which, even if the statistic does not.
+    if labelled.labels and not (label_free and isinstance(model, Frozen | Probabilities)):
         labelled = model._align(labelled)
     data = check_counts(labelled, model._axes)
     family = model._family(data.counts, data.layout.table_shape, 0)
@@ -174,3 +177,16 @@ def _warn_of_impossible_bins(problem: Problem) -> None:
         f"model gives it probability 0{f' (as do {others:,} more)' if others else ''}; "
         "that alone refutes the model"
     )
+
+
+def _warn_of_extra_letters(problem: Problem) -> None:
+    fit = problem.fit
+    if fit.impossible() is None:
+        return
+    seen, possible = np.broadcast_arrays((fit.counts > 0).sum(1), (fit.expected > 0).sum(1))
+    row = int(np.argmax(seen > possible))
+    if seen[row] > possible[row]:
+        warn(
+            f"observed has {seen[row]:,} different letters{problem.observed.layout.in_row(row)} "
+            f"although the model has only {possible[row]:,}; that alone refutes the model"
+        )

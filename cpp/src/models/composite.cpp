@@ -1,11 +1,10 @@
 // Models made from another model.
 #include <algorithm>
-#include <array>
-#include <functional>
 #include <limits>
 #include <stdexcept>
 #include <utility>
 
+#include "numeric/sort_counts.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/models.hpp"
 #include "runtime/require.hpp"
@@ -16,25 +15,6 @@ namespace {
 const Model& checked(const std::shared_ptr<const Model>& model) {
   require(model != nullptr, "the inner model is null");
   return *model;
-}
-
-// Most counts of a ranked table are small, and those are sorted by counting.
-void sort_descending(std::span<double> counts) {
-  std::array<std::uint32_t, 2048> frequency;
-  const std::size_t limit = std::min(frequency.size(), 2 * counts.size());
-  std::fill_n(frequency.begin(), limit, 0);
-  auto out = counts.begin();
-  for (const double count : counts) {
-    if (count < static_cast<double>(limit)) {
-      ++frequency[static_cast<std::uint32_t>(count)];
-    } else {
-      *out++ = count;
-    }
-  }
-  std::sort(counts.begin(), out, std::greater{});
-  for (std::size_t value = limit; value-- > 0;) {
-    out = std::fill_n(out, frequency[value], static_cast<double>(value));
-  }
 }
 
 class Ranked final : public Model {

@@ -49,6 +49,7 @@ def report(
     for (statistic, values), outcome in zip(scored, outcomes, strict=True):
         p, tried = outcome.pvalue, outcome.tried
         additive = isinstance(statistic._native(fit), AdditiveStatistic)
+        layout_fields = shared | _linked_by_rank(problem) if statistic._label_free else shared
         results.append(
             GofResult(
                 statistic=by_test(values),
@@ -61,7 +62,22 @@ def report(
                 _reached=None if outcome.reached is None else by_test(outcome.reached),
                 _stopped=None if outcome.stopped is None else by_test(outcome.stopped),
                 _additive=statistic if additive else None,
-                **shared,
+                **layout_fields,
             )
         )
     return results
+
+
+def _linked_by_rank(problem: Problem) -> dict[str, Any]:
+    """The fields that pair the largest count with the largest expected count, and so on down."""
+    counts, _, layout = problem.observed
+    bins = counts.shape[1]
+    ranked = -np.sort(-problem.fit.expected, axis=1)
+    order = np.argsort(-counts, axis=1, kind="stable")
+    expected = np.empty_like(counts)
+    np.put_along_axis(expected, order, ranked[:, :bins], axis=1)
+    return {
+        "_expected": expected.reshape(layout.batch_shape + layout.table_shape),
+        "_order": order,
+        "_beyond": ranked[:, bins:] if ranked.shape[1] > bins else None,
+    }

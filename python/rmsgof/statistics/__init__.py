@@ -6,6 +6,10 @@ from rmsgof.statistics._cumulative import CramerVonMises as CramerVonMises
 from rmsgof.statistics._cumulative import KolmogorovSmirnov as KolmogorovSmirnov
 from rmsgof.statistics._divergence import NegativeLogLikelihood as NegativeLogLikelihood
 from rmsgof.statistics._divergence import PowerDivergence
+from rmsgof.statistics._entropic import Entropic as Entropic
+from rmsgof.statistics._entropic import EntropicHeuristic as EntropicHeuristic
+from rmsgof.statistics._entropic import EntropicPlugIn as EntropicPlugIn
+from rmsgof.statistics._entropic import LinkedPearson as LinkedPearson
 from rmsgof.statistics._mixtures import Profile, SoftClustered
 from rmsgof.statistics._pearson_moments import pearson_moments
 from rmsgof.statistics._rms import RMS as RMS

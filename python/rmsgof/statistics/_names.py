@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from rmsgof.statistics._callback import Callback
 from rmsgof.statistics._cumulative import CramerVonMises, KolmogorovSmirnov
 from rmsgof.statistics._divergence import POWERS, NegativeLogLikelihood, PowerDivergence
+from rmsgof.statistics._entropic import Entropic, EntropicHeuristic, EntropicPlugIn, LinkedPearson
 from rmsgof.statistics._rms import RMS
 from rmsgof.statistics._sparse import CenteredPearson, LeCam, SymmetricG, Zelterman
 from rmsgof.statistics._statistic import Statistic
@@ -16,6 +17,10 @@ NAMED: dict[str, Statistic] = {
     "ks": KolmogorovSmirnov(),
     "cvm": CramerVonMises(),
     **{one.name: one for one in (LeCam(), SymmetricG(), Zelterman(), CenteredPearson())},
+    "linked-pearson": LinkedPearson(),
+    "entropic-plugin": EntropicPlugIn(),
+    "entropic": Entropic(),
+    "entropic-heuristic": EntropicHeuristic(),
 }
 
 
