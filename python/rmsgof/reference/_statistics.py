@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from rmsgof._arguments import Floats
-from rmsgof.reference import _sparse
+from rmsgof.reference import _entropic, _sparse
 from rmsgof.statistics import RMS, Callback, PowerDivergence, Statistic
 from rmsgof.statistics._names import as_statistic
 
@@ -68,6 +68,7 @@ def formula_of(statistic: Statistic, sampling: str) -> Formula:
         "nll": partial(negative_log_likelihood, sampling=sampling),
         "ks": kolmogorov_smirnov,
         "cvm": cramer_von_mises,
+        **_entropic.STATISTICS,
         **_sparse.STATISTICS,
     }
     composed = _sparse.twin(statistic, lambda inner: formula_of(as_statistic(inner), sampling))

@@ -76,8 +76,9 @@ class Alphabet:
         if self.letters == 1:
             return ""
         eta, first, second = self._second_moment()
+        # Z_2 counts the pairs of draws that match, and is skewed if they or the others are few.
         pairs = draws * (draws - 1) / 2 * min(eta, 1 - eta)
-        if min(pairs / 10, draws * (1 - self.q[-1])) < 10:
+        if pairs < (100 if self.uniform else 1000) or draws * (1 - self.q[-1]) < 10:
             return f"{draws:.6g} draws are too few for this model"
         if not self.uniform and second > 0.05 * first * draws:
             return (

@@ -179,8 +179,8 @@ void MomentForm::letter_terms(std::size_t rank, double count, double draws,
 }
 
 // A letter whose proportion errs by x adds c x^2 / 2 to a term, where c is the term's second
-// derivative. With x^2 about (q / n) chi-square(1), that has variance (c q / n)^2 / 2, and a mean
-// of c q / (2 n) which the unbiased estimator removes.
+// derivative. With x^2 about s chi-square(1), s = q (1 - q) / n, that has variance (c s)^2 / 2, and
+// a mean of c s / 2 which the unbiased estimator removes.
 double MomentForm::excess() const {
   if (levels() < 2) return 0;
   std::vector<double> curvatures(levels()), means(levels());
@@ -188,8 +188,9 @@ double MomentForm::excess() const {
   for (std::size_t level = 0; level < levels(); ++level) {
     standardise(block_derivatives(probabilities_[level], 2), curvatures);
     const auto letters = static_cast<double>(multiplicities_[level]);
+    const double q = probabilities_[level].to_double();
     for (std::size_t k = 0; k < levels(); ++k) {
-      const double size = curvatures[k] * probabilities_[level].to_double();
+      const double size = curvatures[k] * q * (1 - q);
       variance += letters * size * size / 2;
       means[k] += letters * size / 2;
     }
