@@ -180,13 +180,11 @@ def _warn_of_impossible_bins(problem: Problem) -> None:
 
 
 def _warn_of_extra_letters(problem: Problem) -> None:
-    fit = problem.fit
-    if fit.impossible() is None:
-        return
-    seen, possible = np.broadcast_arrays((fit.counts > 0).sum(1), (fit.expected > 0).sum(1))
-    row = int(np.argmax(seen > possible))
-    if seen[row] > possible[row]:
+    extra = problem.fit.extra_letters()
+    if extra.any():
+        row = int(np.argmax(extra > 0))
+        seen = np.count_nonzero(problem.fit.counts[row])
         warn(
-            f"observed has {seen[row]:,} different letters{problem.observed.layout.in_row(row)} "
-            f"although the model has only {possible[row]:,}; that alone refutes the model"
+            f"observed has {seen:,} different letters{problem.observed.layout.in_row(row)} "
+            f"although the model has only {seen - extra[row]:,}; that alone refutes the model"
         )

@@ -37,9 +37,12 @@ def enumerated(name, counts, q):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("counts", [[1, 7, 3, 0], [2, 2, 3, 2], [0, 2, 0, 1]])
 @pytest.mark.parametrize("q", [[0.4, 0.3, 0.2, 0.1], [0.1, 0.35, 0.2, 0.35]])
-def test_simulation_agrees_with_enumeration_ties_included(name, counts, q):
+def test_methods_agree_with_enumeration_ties_included(name, counts, q):
     result = rmsgof.gof_test(counts, q, statistic=name, method="monte-carlo", rng=1)
-    assert_estimates(result, min(enumerated(name, counts, np.array(q)), 1))
+    wanted = min(enumerated(name, counts, np.array(q)), 1)
+    assert_estimates(result, wanted)
+    exact = rmsgof.gof_test(counts, q, statistic=name, method="exact")
+    assert exact.pvalue == pytest.approx(wanted, 1e-10)
 
 
 @pytest.mark.parametrize("name", ["linked-pearson", "entropic-heuristic"])
@@ -136,7 +139,7 @@ def test_a_poor_limit_comes_with_a_warning(name, model, draws, reason):
     counts = np.random.default_rng(11).multinomial(draws, model / model.sum())
     with pytest.warns(GofWarning, match=reason):
         rmsgof.gof_test(counts, model, statistic=name, method="asymptotic")
-    assert rmsgof.gof_test(counts, model, statistic=name, n_resamples=9).method == "monte-carlo"
+    assert rmsgof.gof_test(counts, model, statistic=name, n_resamples=9).method != "asymptotic"
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -152,6 +155,13 @@ def test_a_batch_of_models_equals_its_rows(name):
 def test_the_heuristic_has_no_limit_for_a_fitted_model():
     with pytest.raises(ValueError, match=r"fully specified.*monte-carlo"):
         rmsgof.gof_test([30, 40, 20], Poisson(), statistic=NAMES[3], method="asymptotic")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_reference_takes_these_statistics(name):
+    options = {"statistic": name, "method": "exact"}
+    twin = rmsgof.reference.gof_test([1, 6, 2], [4, 3, 2, 1], **options)
+    assert tuple(rmsgof.gof_test([1, 6, 2], [4, 3, 2, 1], **options)) == pytest.approx(tuple(twin))
 
 
 @pytest.mark.parametrize("table", chen_tables.TABLES, ids=lambda table: table.name)

@@ -74,7 +74,9 @@ def _replicate(fit: Fit, statistics: Sequence[Statistic]) -> float:
         drawing = min(60 * cells, 2 * cells + 10 * draws)
     elif 4 * draws < cells:
         drawing = 15 * draws
-        if not fitting and all(isinstance(s._native(fit), AdditiveStatistic) for s in statistics):
+        if not fitting and all(
+            s._label_free or isinstance(s._native(fit), AdditiveStatistic) for s in statistics
+        ):
             cells = draws
     else:
         # Bins are drawn from tables while those fit in the cache, and otherwise one by one.

@@ -26,6 +26,8 @@ def refuted(fit: Fit, scored: Scored) -> NDArray[np.bool_] | None:
     native = scored.statistic._native(fit)
     if isinstance(native, AdditiveStatistic):
         impossible = impossible & np.isinf(native.terms(fit.counts, fit.expected))
+    elif scored.statistic._label_free:
+        impossible = fit.extra_letters()[:, None] > 0
     rows: NDArray[np.bool_] = np.isinf(scored.values) & impossible.any(axis=1)
     return rows if rows.any() else None
 

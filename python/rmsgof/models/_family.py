@@ -56,6 +56,13 @@ class Fit(NamedTuple):
             found &= self.log_expected == -np.inf
         return found if found.any() else None
 
+    def extra_letters(self) -> Integers:
+        """For each row, how many more bins were hit than the model allows under any labelling."""
+        if self.impossible() is None:
+            return np.zeros(len(self.counts), dtype=np.int64)
+        seen, possible = ((x > 0).sum(axis=1) for x in (self.counts, self.expected))
+        return np.asarray(np.maximum(seen - possible, 0))
+
 
 class Family:
     """Base of the models once their bins are known. Subclasses hold plain, picklable data."""

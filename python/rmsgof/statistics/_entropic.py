@@ -43,6 +43,9 @@ class LinkedPearson(ChiSquareLimit):
     def _native(self, fit: Fit) -> Native:
         return core.linked_pearson()
 
+    def _nanoseconds(self, bins: float) -> float:
+        return 10 + 6 * bins
+
     def _limit_caveat(self, fit: Fit) -> str:
         ranked = np.sort(fit.expected, axis=1)
         low, high = ranked[:, :-1], ranked[:, 1:]
@@ -105,6 +108,9 @@ class Entropic(Statistic):
     def _native(self, fit: Fit) -> Native:
         return core.chi_square(self._unbiased)
 
+    def _nanoseconds(self, bins: float) -> float:
+        return 100 + 10 * bins**2
+
     def _no_limit(self, fit: Fit) -> str:
         return ""
 
@@ -159,6 +165,9 @@ class EntropicHeuristic(Statistic):
 
     def _native(self, fit: Fit) -> Native:
         return core.heuristic()
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 10 + 3 * bins
 
     def _no_limit(self, fit: Fit) -> str:
         return "its limit is that of a fully specified model" if fit.family.estimates else ""
