@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -25,7 +26,7 @@ def test_size_of_the_chi_square_approximation_matches_enumeration():
     assert abs(result.pvalues[:, None] - pvalues).min(axis=1).max() < 1e-12
 
 
-@pytest.mark.parametrize("method", ["monte-carlo", "auto"])
+@pytest.mark.parametrize("method", ["monte-carlo", "exact", "auto"])
 def test_size_of_the_binomial_test_matches_enumeration(method):
     heads = np.arange(15)
     pvalues = np.array([stats.binomtest(k, 14).pvalue for k in heads])
@@ -33,6 +34,21 @@ def test_size_of_the_binomial_test_matches_enumeration(method):
     result = calibration(None, [1, 1], 14, method=method, rng=2)
     assert close(result, truth)
     assert result.method == rmsgof.gof_test([7, 7], method=method).method
+
+
+@pytest.mark.parametrize("model", [Independence(), Independence("both")])
+def test_auto_treats_each_table_as_if_it_were_alone(model):
+    tables = [t for t in itertools.product(range(8), repeat=4) if sum(t) == 7]
+    alone = np.array([rmsgof.gof_test(np.reshape(t, (2, 2)), model).pvalue for t in tables])
+    truth = (alone <= LEVELS[:, None]) @ stats.multinomial.pmf(tables, 7, [0.4, 0.1, 0.1, 0.4])
+    result = calibration(model, [[4, 1], [1, 4]], 7, method="auto", rng=8)
+    assert result.method == "exact"
+    assert close(result, truth)
+
+
+def test_the_result_names_every_method_that_ran():
+    result = calibration(None, [1] * 5, [10, 10**7], method="auto", n_resamples=100, rng=9)
+    assert result.method == "asymptotic and exact"
 
 
 def test_asymptotic_pvalues_of_a_fitted_model_are_uniform():
@@ -83,5 +99,5 @@ def test_sizes_and_levels_take_axes_in_that_order():
 
 def test_a_run_of_minutes_is_announced_before_it_starts():
     # The test suite turns the warning into an error, which stops the run.
-    with pytest.raises(rmsgof.GofWarning, match="minutes"):
+    with pytest.raises(rmsgof.GofWarning, match="may take about"):
         calibration(Zipf(), Zipf(1), 999, bins=100, method="monte-carlo", test_resamples=99_999)

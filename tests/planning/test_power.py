@@ -104,7 +104,14 @@ def test_first_example_of_perkins_tygert_and_ward(bins, statistic, published, ro
     )
 
 
-def test_fixed_rows_match_enumeration():
+@pytest.fixture(params=["exact", "simulated"])
+def conditional_tests(request, monkeypatch):
+    """Tables small enough to enumerate are tested exactly, unless that is made to look costly."""
+    if request.param == "simulated":
+        monkeypatch.setattr("rmsgof._planning.conditional.seconds_to_test", lambda *_: (1, 0))
+
+
+def test_fixed_rows_match_enumeration(conditional_tests):
     rejected = 0.0
     for a, b in itertools.product(range(9), range(13)):
         first, second = np.meshgrid(np.arange(9), np.arange(13))
@@ -116,7 +123,7 @@ def test_fixed_rows_match_enumeration():
     assert close(power(Independence("rows"), actual, 20, n_resamples=5000, rng=5), rejected)
 
 
-def test_fixed_margins_give_the_power_of_fishers_test():
+def test_fixed_margins_give_the_power_of_fishers_test(conditional_tests):
     actual, draws = np.array([0.4, 0.1, 0.1, 0.4]), 12
     tables = np.array([t for t in itertools.product(range(draws + 1), repeat=4) if sum(t) == draws])
     rejects = [stats.fisher_exact(t.reshape(2, 2)).pvalue <= 0.05 for t in tables]
@@ -126,7 +133,7 @@ def test_fixed_margins_give_the_power_of_fishers_test():
     assert result.critical_value is None
 
 
-def test_conditional_hardy_weinberg_matches_enumeration():
+def test_conditional_hardy_weinberg_matches_enumeration(conditional_tests):
     actual, tables = [0.4, 0.2, 0.4], tables_of_three(15)
     alleles = 2 * tables[:, 0] + tables[:, 1]
     weights = stats.multinomial.pmf(tables, 15, [0.25, 0.5, 0.25])

@@ -5,17 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats, Seed, seed_key
-from rmsgof._gof import Options, StatisticLike, find_pvalues, score
-from rmsgof._methods.asymptotic import log_pvalues, require_limit
-from rmsgof._methods.monte_carlo import Simulation
-from rmsgof._methods.outcome import Outcome, Scored
-from rmsgof._methods.workers import over_rows
+from rmsgof._arguments import Seed, seed_key
+from rmsgof._gof import Options, StatisticLike
 from rmsgof._planning.results import CalibrationResult, about
-from rmsgof._planning.runs import Key, one_bar, subkey, table_count, warn_if_long
+from rmsgof._planning.runs import one_bar, subkey, table_count, warn_if_long
 from rmsgof._planning.scenario import Scenario
-from rmsgof._planning.simulated import sorted_values
-from rmsgof.models._family import Fit
+from rmsgof._planning.tester import Tester
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -65,7 +60,7 @@ def calibration(
 
     Examples
     --------
-    With 20 draws in 10 bins, the G test at the 5% level rejects a true model twice too often.
+    With 20 draws in 10 bins, the G test at the 5% level rejects a true model 9% of the time.
 
     >>> import rmsgof
     >>> result = rmsgof.calibration(None, [1] * 10, 20, statistic="g", n_resamples=50_000, rng=1)
@@ -85,10 +80,11 @@ def calibration(
     shared = np.zeros(sizes.size, dtype=np.int64)
     methods: set[str] = set()
     step = max(min(_TABLES_AT_ONCE, _CELLS_AT_ONCE // scenario.actual.size), 1)
-    _warn_of_cost(scenario, sizes, options, tables)
+    seconds = sum(Tester(scenario, size, options, key).seconds(tables) for size in sizes.flat)
+    warn_if_long(seconds, "lower n_resamples or test_resamples, set stop_after")
     with one_bar(options.workers, pvalues.size, "table") as (quiet, advance):
         for i, size in enumerate(sizes.flat):
-            tester = _Tester(scenario, size, options._replace(workers=quiet), subkey(key, size))
+            tester = Tester(scenario, size, options._replace(workers=quiet), subkey(key, size))
             for first in range(0, tables, step):
                 part = pvalues[i, first : first + step]
                 part[:] = tester.draw_and_test(first, len(part))
@@ -102,60 +98,3 @@ def calibration(
         _shared=shared.reshape(sizes.shape),
         **about(scenario, sizes, " and ".join(sorted(methods)) or options.method, tables),
     )
-
-
-def _warn_of_cost(scenario: Scenario, sizes: Floats, options: Options, tables: int) -> None:
-    each = 1.0
-    if scenario.refits and options.method in ("monte-carlo", "auto"):
-        each = options.replicates
-        if options.stop_after:
-            # The mean length of a stopped run, when p-values are uniform.
-            each = min(each, options.stop_after * np.log(np.e + each / options.stop_after))
-    fit = scenario.typical(sizes.max(initial=1))
-    remedy = "lower n_resamples or test_resamples, set stop_after"
-    warn_if_long(fit, scenario.statistic, sizes.size * tables * each, remedy)
-
-
-class _Tester:
-    """Draws and tests the tables of one size."""
-
-    def __init__(self, scenario: Scenario, draws: float, options: Options, key: Key) -> None:
-        self.scenario, self.draws, self.options, self.key = scenario, draws, options, key
-        #: The methods that have run.
-        self.methods: set[str] = set()
-        #: The statistic's sorted values under a fully specified model, once they are needed.
-        self.null: Floats | None = None
-
-    def draw_and_test(self, first: int, count: int) -> Floats:
-        scenario, threads = self.scenario, self.options.workers.threads
-        tables = scenario.draw(self.draws, count, subkey(self.key, first, 0), threads)
-        pvalues = np.ones(count)
-        # An empty Poisson table says nothing against a model whose total is estimated.
-        testable = tables.any(axis=1) | (not scenario.refits)
-        if testable.any():
-            fit = scenario.fit(tables[testable], self.draws, threads)
-            outcome = self._test(fit, score(fit, scenario.bind(fit), threads), first)
-            pvalues[testable] = outcome.pvalue
-            self.methods.add(outcome.method)
-        return pvalues
-
-    def _test(self, fit: Fit, scored: Scored, first: int) -> Outcome:
-        options = self.options._replace(rng=np.random.SeedSequence(subkey(self.key, first, 1)))
-        if options.method == "asymptotic":
-            # A test would warn that the limit may be poor, which is the very thing being measured.
-            require_limit(fit, scored.statistic)
-            found = over_rows(log_pvalues, fit, scored, options.workers)
-            return Outcome.from_log("asymptotic", found)
-        if options.method != "exact" and not self.scenario.refits and not options.stop_after:
-            return self._against_shared_null(fit, scored)
-        return find_pvalues(fit, [scored], options)[0]
-
-    def _against_shared_null(self, fit: Fit, scored: Scored) -> Outcome:
-        replicates, workers = self.options.replicates, self.options.workers
-        if self.null is None:
-            typical = self.scenario.typical(self.draws)
-            simulation = Simulation(typical, [scored.statistic], subkey(self.key), replicates)
-            self.null = sorted_values(simulation, workers)
-        reached = replicates - np.searchsorted(self.null, scored.thresholds(fit))
-        pvalues = (reached + 1) / (replicates + 1)
-        return Outcome("monte-carlo", pvalues, np.log(pvalues))

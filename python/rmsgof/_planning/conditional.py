@@ -6,11 +6,15 @@ import numpy as np
 
 from rmsgof._arguments import Floats
 from rmsgof._gof import score
+from rmsgof._methods.costs import exact_size, simulation_seconds
+from rmsgof._methods.exact import exact
 from rmsgof._methods.monte_carlo import monte_carlo
 from rmsgof._methods.workers import Workers
-from rmsgof._planning.runs import Key, subkey
+from rmsgof._planning.runs import ROUNDED_UP, Key, subkey
 from rmsgof._planning.scenario import Scenario
 from rmsgof._planning.simulated import Estimate, binomial_variance
+from rmsgof.models._family import Fit
+from rmsgof.statistics._statistic import Statistic
 
 # A table's first test has enough replicates for this many to reach it if its p-value is alpha.
 _FIRST_REACHING = 20
@@ -23,6 +27,12 @@ _CELLS_AT_ONCE = 1 << 22
 def replicates_per_table(alpha: float) -> int:
     """About the most replicates that a table takes, on average over the rounds."""
     return 3 * math.ceil(_FIRST_REACHING / alpha)
+
+
+def seconds_to_test(fit: Fit, statistic: Statistic, alpha: float) -> tuple[float, float]:
+    """What it takes to judge the tables of `fit` exactly, and by simulation."""
+    simulating = simulation_seconds(fit, [statistic], replicates_per_table(alpha))
+    return exact_size(fit, statistic).seconds, simulating
 
 
 def conditional_power(
@@ -49,6 +59,9 @@ def _margins(
     """By how many standard errors each table's p-value lies below alpha."""
     fit = scenario.fit(tables, float(tables[0].sum()), workers.threads)
     scored = score(fit, scenario.bind(fit), workers.threads)
+    enumerating, simulating = seconds_to_test(fit, scored.statistic, alpha)
+    if enumerating <= simulating:
+        return np.where(exact(fit, scored, workers).pvalue <= alpha * ROUNDED_UP, np.inf, -np.inf)
     margins = np.zeros(len(tables))
     doubtful = np.arange(len(tables))
     reaching = _FIRST_REACHING

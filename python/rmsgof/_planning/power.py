@@ -1,5 +1,6 @@
 """The power of a test."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from rmsgof._arguments import Seed, check_seed, one_of, seed_key
 from rmsgof._gof import SAMPLINGS, StatisticLike
+from rmsgof._methods.costs import simulation_seconds
 from rmsgof._methods.workers import Workers
-from rmsgof._planning.conditional import conditional_power, replicates_per_table
+from rmsgof._planning.conditional import conditional_power, replicates_per_table, seconds_to_test
 from rmsgof._planning.noncentral import limit_curve, warn_of_poor_limit
 from rmsgof._planning.results import PowerResult, about, plain
 from rmsgof._planning.runs import (
@@ -143,11 +145,15 @@ def check_tables(scenario: Scenario, n_resamples: object, alpha: float, method: 
     return tables
 
 
-def warn_of_cost(scenario: Scenario, draws: float, alpha: float, tables: float) -> None:
+def warn_of_cost(scenario: Scenario, draws: float, alpha: float, tables: float) -> bool:
+    """Warn if finding the power from this many tables in all will take minutes."""
     fit = scenario.typical(draws)
-    each = replicates_per_table(alpha) if fit.family.conditions_on else 2
-    remedy = 'lower n_resamples, try method="asymptotic"'
-    warn_if_long(fit, scenario.statistic, tables * each, remedy)
+    statistic = scenario.bind(fit)
+    if fit.family.conditions_on:
+        seconds = tables * min(seconds_to_test(fit, statistic, alpha))
+    else:
+        seconds = simulation_seconds(fit, [statistic], math.ceil(2 * tables))
+    return warn_if_long(seconds, 'lower n_resamples, try method="asymptotic"')
 
 
 def estimate_power(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rmsgof._arguments import Floats, Integers, float_array
+from rmsgof._planning.runs import ROUNDED_UP
 from rmsgof._results.printed import Printed
 
 if TYPE_CHECKING:
@@ -158,8 +159,7 @@ class CalibrationResult(Plan):
         """`levels` has leading axes like those of `draws`."""
         shares = np.empty(levels.shape)
         for index in np.ndindex(self._shared.shape):
-            # An exact p-value that equals alpha may have been rounded up.
-            ends = levels[index] * (1 + 1e-12)
+            ends = levels[index] * ROUNDED_UP
             shares[index] = np.searchsorted(np.sort(self.pvalues[index]), ends, side="right")
         shares /= self.n_resamples
         return shares

@@ -9,18 +9,16 @@ import numpy as np
 
 from rmsgof._arguments import real_number, whole_number
 from rmsgof._extras import import_extra
+from rmsgof._methods.costs import LONG_SECONDS, format_duration
 from rmsgof._methods.workers import Workers
 from rmsgof._warnings import warn
-from rmsgof.models._family import Fit
-from rmsgof.statistics._callback import Callback
-from rmsgof.statistics._statistic import Statistic
 
 Key: TypeAlias = tuple[int, int]
 
 #: A plan keeps a value for every simulated table.
 MOST_TABLES = 50_000_000
-# About a minute of one core, in cells drawn, fitted and scored; and what Python code adds.
-_CELLS_PER_MINUTE, _CALLBACK_COST = 1e10, 20
+#: A p-value that equals alpha may have been rounded up, by at most this factor.
+ROUNDED_UP = 1 + 1e-12
 
 
 def subkey(key: Key, *path: float) -> Key:
@@ -45,19 +43,17 @@ def table_count(name: str, value: object, default: int) -> int:
 
 def rejecting_ranks(alpha: float, replicates: int) -> int:
     """The test rejects if fewer replicates than this reach the data: (b + 1)/(n + 1) <= alpha."""
-    return min(math.floor(alpha * (replicates + 1) * (1 + 1e-12)), replicates)
+    return min(math.floor(alpha * (replicates + 1) * ROUNDED_UP), replicates)
 
 
-def warn_if_long(fit: Fit, statistic: Statistic, tables: float, remedy: str) -> None:
-    """Warn before simulating so many tables that it will take minutes."""
-    in_python = fit.family.is_callback or isinstance(statistic, Callback)
-    cells = min(fit.family.bins, np.inf if fit.family.estimates else 4 * float(fit.totals[0]))
-    minutes = tables * (cells + 8) * (_CALLBACK_COST if in_python else 1) / _CELLS_PER_MINUTE
-    if minutes > 1.5:
+def warn_if_long(seconds: float, remedy: str) -> bool:
+    """Warn before a run that the cost model puts at `seconds`, if that is long."""
+    if long := seconds > LONG_SECONDS:
         warn(
-            f"this simulates about {tables:.1e} tables, which may take {minutes:,.0f} minutes on "
-            f"one core; {remedy}, or watch it with progress=True"
+            f"this may take about {format_duration(seconds)} on one core; {remedy}, "
+            "or watch it with progress=True"
         )
+    return long
 
 
 @contextmanager

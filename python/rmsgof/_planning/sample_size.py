@@ -99,7 +99,6 @@ def sample_size(
                 f"n_resamples={tables:,} cannot tell power={target:g} from 1; raise it well above "
                 f'{1 / (1 - target):.3g}, or use method="asymptotic"'
             )
-        warn_of_cost(scenario, most, alpha, _RUNS * tables)
         draws, stderr, tried = _search(scenario, target, alpha, tables, most, seed_key(rng), pool)
 
     return SampleSizeResult(
@@ -132,6 +131,7 @@ def _search(
     """A rough search with few tables, then a fine one. Also returns the powers that they found."""
     enough = 1.0 if scenario.population.family.conditions_on else 20 / alpha
     few = min(math.ceil(max(tables * _PILOT_SHARE, enough, 20 / (1 - target))), tables)
+    warned = warn_of_cost(scenario, _FIRST_GUESS, alpha, _RUNS * tables)
     with one_bar(pool, None, " sizes") as (workers, advance):
 
         def curve_with(count: int, own_key: Key) -> _Remembered:
@@ -145,6 +145,8 @@ def _search(
         pilot, full = curve_with(few, subkey(key)), curve_with(tables, key)
         # Relative to the draws, a search's own error is about 2 / sqrt(tables).
         guess = _crossing(pilot, target, _FIRST_GUESS, 2.0, 2 / math.sqrt(few), most)
+        if not warned:
+            warn_of_cost(scenario, guess, alpha, _RUNS * tables)
         draws = _crossing(full, target, guess, 1 + 2 / math.sqrt(few), 1 / math.sqrt(tables), most)
         stderr = _stderr(pilot, few, draws, most, full(draws).stderr, target)
     return draws, stderr, pilot.found | full.found
