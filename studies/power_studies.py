@@ -23,7 +23,7 @@ import rmsgof
 LEVELS = {0.01: 200, 0.05: 100}
 NOMINAL_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5)
 CONVERGENCE_DRAWS = (100, 1_000, 10_000, 100_000)
-SHOWN_IN_DOCS = {"wins": ("5.1.1", "5.1.4", "5.2.9"), "loses": ("5.1.3", "5.1.5", "5.2.2")}
+SHOWN_IN_DOCS = {"wins": ("5.1.1", "5.1.2", "5.2.1"), "loses": ("5.1.3", "5.1.5", "5.2.3")}
 
 
 def first_powers(bin_counts: Sequence[int], options: dict[str, Any]) -> Iterator[Row]:
