@@ -13,6 +13,7 @@ void bind_models(py::module_ module);
 void bind_engine(py::module_ module);
 void bind_sparse(py::module_ module);
 void bind_exact(py::module_ module);
+void bind_dropin(py::module_ module);
 
 }  // namespace rmsgof::bindings
 
@@ -29,4 +30,5 @@ PYBIND11_MODULE(_core, module) {
   bind_engine(module.def_submodule("engine"));
   bind_sparse(module.def_submodule("sparse"));
   bind_exact(module.def_submodule("exact"));
+  bind_dropin(module.def_submodule("dropin"));
 }

@@ -28,6 +28,10 @@ if TYPE_CHECKING:
     from rmsgof._planning.sample_size import sample_size as sample_size
     from rmsgof._results.comparison import Comparison as Comparison
     from rmsgof._results.result import GofResult as GofResult
+    from rmsgof._scipy.contingency import chi2_contingency as chi2_contingency
+    from rmsgof._scipy.divergence import chisquare as chisquare
+    from rmsgof._scipy.divergence import power_divergence as power_divergence
+    from rmsgof._scipy.rms import rms_test as rms_test
     from rmsgof._warnings import GofWarning as GofWarning
 
 _SUBMODULES = (
@@ -58,6 +62,10 @@ _HOMES = {
     "WeightedChi2": "_distributions",
     "limit_law": "_distributions",
     "weighted_chi2_sf": "_distributions",
+    "chi2_contingency": "_scipy.contingency",
+    "chisquare": "_scipy.divergence",
+    "power_divergence": "_scipy.divergence",
+    "rms_test": "_scipy.rms",
     "GofWarning": "_warnings",
 }
 __all__ = sorted(_HOMES)
