@@ -9,7 +9,7 @@ from rmsgof._results.formats import format_label
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, ORANGE, SKY, GREY = "#0072B2", "#D55E00", "#9CCBEA", "#777777"
 
-_MOST_TICKS = 60
+_MOST_TICKS, _THINNED_TICKS = 60, 10
 _CHARACTERS_ACROSS = 64
 
 
@@ -47,7 +47,8 @@ def set_title(ax: Any, *lines: str) -> None:
 
 def set_labels(axis: Any, labels: Sequence[object], first: int = 0) -> None:
     """Put a user's labels at first, first + 1, ..., or as many of them as can be read."""
-    places = range(0, len(labels), -(-len(labels) // _MOST_TICKS))
+    step = 1 if len(labels) <= _MOST_TICKS else len(labels) // _THINNED_TICKS
+    places = range(0, len(labels), step)
     texts = [format_label(labels[i], 20) for i in places]
     style: dict[str, Any] = {"fontsize": "x-small"} if len(texts) > 25 else {}
     if axis.axis_name == "x" and len(texts) * (max(map(len, texts)) + 1) > _CHARACTERS_ACROSS:
@@ -57,7 +58,13 @@ def set_labels(axis: Any, labels: Sequence[object], first: int = 0) -> None:
     axis.set_ticks([first + i for i in places], texts, parse_math=False, **style)
 
 
+def name_axis(axis: Any, levels: Sequence[object], otherwise: str = "") -> None:
+    """Name an axis after the levels of its pandas index, if they have names."""
+    named = tuple(level for level in levels if level is not None)
+    axis.set_label_text(format_label(named) if named else otherwise, parse_math=False)
+
+
 def add_legend(ax: Any) -> None:
     """A legend whose entries are shown as typed."""
-    for text in ax.legend(frameon=False, loc="best").get_texts():
+    for text in ax.legend(edgecolor="none", loc="best").get_texts():
         text.set_parse_math(False)

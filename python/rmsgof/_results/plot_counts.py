@@ -14,6 +14,7 @@ from rmsgof._results.canvas import (
     SKY,
     add_legend,
     axes_for,
+    name_axis,
     panel_below,
     set_labels,
     set_title,
@@ -71,7 +72,8 @@ def _row_of_bins(result: GofResult, ax: Any, below: Any) -> None:
     order, bins = _rank_order(result), len(observed)
     if order is not None:
         observed, expected, residuals = observed[order], expected[order], residuals[order]
-    steep = expected.max() > 30 * max(float(np.median(expected)), 1)
+    likely = expected[expected >= 1]
+    steep = len(likely) > 0 and likely.max() > 30 * np.median(likely)
     # A power law is straight on log-log axes. A law that dies out sooner is not.
     power_law = steep and bins > _MOST_BARS and expected[0] >= expected[1] > 0
     power_law = power_law and expected[-1] > expected[0] / float(bins) ** 4
@@ -96,11 +98,14 @@ def _row_of_bins(result: GofResult, ax: Any, below: Any) -> None:
         below.plot(x, residuals, ".", color=BLUE, markersize=4)
     else:
         _grouped(ax, below, x, observed, expected, residuals, power_law)
-    if labels is not None and (bins <= _MOST_BARS or not ranks):
+    labelled = labels is not None and (bins <= _MOST_BARS or not ranks)
+    if labels is not None and labelled and (ranks or labels != tuple(range(bins))):
         set_labels(below.xaxis, labels if order is None else [labels[i] for i in order], x[0])
     ax.set_ylim(bottom=0 if bins <= _MOST_BARS or steep else None)
     ax.set_ylabel("count")
-    below.set(xlabel="rank" if ranks else "bin", ylabel="residual")
+    below.set_ylabel("residual")
+    levels = result._names[-1] if result._names and (labelled or not ranks) else ()
+    name_axis(below.xaxis, levels, "rank" if ranks and not labelled else "bin")
     add_legend(ax)
 
 
@@ -167,19 +172,24 @@ def _heat_map(result: GofResult, ax: Any) -> None:
     if result._genotypes:
         ax.set(xlabel="allele", ylabel="allele")
     else:
+        for axis, levels in zip((ax.yaxis, ax.xaxis), result._names, strict=False):
+            name_axis(axis, levels)
         for axis, labels in zip((ax.yaxis, ax.xaxis), result._labels, strict=True):
             if labels is not None:
                 set_labels(axis, labels)
     if max(rows, columns) > _MOST_WRITTEN_SIDE:
         return
     observed, expected = (_as_table(result, x) for x in (result._observed, result._expected))
-    for i, j in np.argwhere(~np.isnan(residuals)):
+    genotypes = result._labels[-1] if result._genotypes else None
+    for cell, (i, j) in enumerate(np.argwhere(~np.isnan(residuals))):
+        name = f"{format_label(genotypes[cell], 12)}\n" if genotypes else ""
         ax.text(
             j,
             i,
-            f"{observed[i, j]:,.0f}\n({format_number(expected[i, j], 3)})",
+            f"{name}{observed[i, j]:,.0f}\n({format_number(expected[i, j], 3)})",
             ha="center",
             va="center",
+            parse_math=False,
             fontsize="medium" if max(rows, columns) <= 5 else "x-small",
             color="white" if abs(residuals[i, j]) > 0.6 * reach else "black",
         )

@@ -2,6 +2,7 @@
 
 import math
 from functools import reduce
+from string import ascii_letters
 from typing import Any
 
 import numpy as np
@@ -87,17 +88,17 @@ def _read_table(observed: Any) -> Floats:
 
 def _expected_frequencies(table: Floats) -> Floats:
     """The outer product of the margins, scaled to the total."""
-    axes = list(range(table.ndim))
+    axes = ascii_letters[: table.ndim]
     with np.errstate(all="ignore"):
-        margins = [np.einsum(table, axes, [axis]).copy() for axis in axes]
+        margins = [np.einsum(f"{axes}->{axis}", table).copy() for axis in axes]
         total = np.add.reduce(margins[0])
         if total == math.inf or np.fmin.reduce(table, None) < 0:
             refuse_invalid(observed=table)
-        for axis, margin in enumerate(margins):
+        for i, margin in enumerate(margins):
             if np.count_nonzero(margin) < len(margin):
                 raise ValueError(
                     "the table of expected frequencies has a zero element, since observed is all "
-                    f"zero at index {np.argmin(margin != 0)} of axis {axis}; drop that slice, or "
+                    f"zero at index {np.argmin(margin != 0)} of axis {i}; drop that slice, or "
                     "use gof_test with rmsgof.models.Independence(), which does so itself"
                 )
         # Dividing last keeps whole expected counts whole. Scaling by a power of 2 changes no

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmsgof._arguments import Floats, one_of, whole_number
-from rmsgof._input.labels import positions_in, separate
+from rmsgof._input.containers import separate
+from rmsgof._input.labels import positions_in
 from rmsgof._input.weights import check_weights
 
 
