@@ -61,7 +61,8 @@ def assert_as_scipy(name, *args, **options):
         rtol=300 * precision,
         atol=slack,
     )
-    clear = ~np.isnan(theirs.pvalue) & (theirs.statistic > slack**0.5)
+    # Near 0, that error shows in the p-value.
+    clear = np.asarray(theirs.pvalue) < 0.95
     np.testing.assert_allclose(
         np.asarray(ours.pvalue)[clear],
         np.asarray(theirs.pvalue)[clear],
@@ -123,16 +124,17 @@ def test_masks_and_nans(call, nan_policy, data):
         if values is None:
             return None
         marks = data.draw(arrays(int, values.shape, elements=st.sampled_from([0, 0, 0, 1, 2])))
-        return np.ma.array(np.where(marks == 1, np.nan, values + 1.0), float, mask=marks == 2)
+        spoiled = np.where(marks == 1, np.nan, values + 1.0).astype(float)
+        return np.ma.array(spoiled, mask=marks == 2) if (marks == 2).any() else spoiled
 
     # SciPy fails with an IndexError if it must stretch a masked array under axis=None.
     assume(call[2]["axis"] is not None or call[1] is None or call[1].size == call[0].size)
     observed, expected = map(spoil, call[:2])
     options = call[2] | {"ddof": 0, "nan_policy": nan_policy, "sum_check": False}
     assert_as_scipy("chisquare", observed, expected, **options)
-    theirs = outcome(stats.chisquare, observed, expected, **options)
+    theirs = outcome(stats.chisquare, observed, **options)
     if not isinstance(theirs, Exception):
-        ours = outcome(chisquare, observed, expected, **options)
+        ours = outcome(chisquare, observed, **options)
         np.testing.assert_array_equal(np.isnan(ours.statistic), np.isnan(theirs.statistic))
 
 

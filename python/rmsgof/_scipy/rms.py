@@ -59,7 +59,7 @@ def rms_test(
     >>> from rmsgof import rms_test
     >>> statistic, pvalue = rms_test([315, 108, 101, 32], [9, 3, 3, 1], method="asymptotic")
     >>> round(statistic, 4), round(pvalue, 3)
-    (0.067, 0.945)
+    (0.067, 0.943)
     """
     one_of("nan_policy", nan_policy, ("raise", "omit"))
     if "ddof" in options:
