@@ -31,6 +31,10 @@ struct TestResult {
 TestResult monte_carlo_test(std::span<const double> counts, const Model& model,
                             const Statistic& statistic, const Run& run = {});
 
+/// What that p-value tends to as the replicates grow. Throws TooLarge (exact.hpp) if out of reach.
+TestResult exact_test(std::span<const double> counts, const Model& model,
+                      const Statistic& statistic);
+
 /// The RMS test, with the p-value of its limit law. `weights` is empty or has one value per bin.
 TestResult asymptotic_rms_test(std::span<const double> counts, const Model& model,
                                std::span<const double> weights = {});

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "rmsgof/exact.hpp"
 #include "rmsgof/limit_law.hpp"
 #include "rmsgof/statistics.hpp"
 #include "runtime/require.hpp"
@@ -44,6 +45,16 @@ TestResult monte_carlo_test(std::span<const double> counts, const Model& model,
   result.log_pvalue = std::log(result.pvalue);
   result.standard_error = std::sqrt(result.pvalue * (1 - result.pvalue) / tried);
   result.replicates = tally.tried;
+  return result;
+}
+
+TestResult exact_test(std::span<const double> counts, const Model& model,
+                      const Statistic& statistic) {
+  Scored scored(counts, model, statistic);
+  TestResult& result = scored.result;
+  exact_log_pvalues({scored.table(), &model, result.parameters, {&statistic}},
+                    {&scored.threshold, 1}, {&result.log_pvalue, 1});
+  result.pvalue = std::exp(result.log_pvalue);
   return result;
 }
 

@@ -5,6 +5,7 @@
 
 #include "engine/replicator.hpp"
 #include "exact/routes.hpp"
+#include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 #include "runtime/require.hpp"
 
@@ -13,6 +14,13 @@ namespace {
 
 void check_exact(const Experiment& experiment) {
   check_experiment(experiment);
+  const Tables& tables = experiment.tables;
+  for (std::size_t row = 0; row < tables.rows() && experiment.sampling != Sampling::poisson;
+       ++row) {
+    const double draws = sum(tables.counts_of(row));
+    require(draws > 0 && std::abs(sum(tables.expected_of(row)) - draws) <= 1e-9 * draws,
+            "each table needs some draws, and expected counts that add up to them");
+  }
   require(experiment.statistics.size() == 1 && experiment.actual.empty(),
           "an exact test takes one statistic, and no actual counts");
   require(

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <optional>
 
 #include "rmsgof/exact.hpp"
 #include "rmsgof/runtime.hpp"
@@ -45,18 +47,79 @@ class Level {
   std::vector<std::uint32_t> slots_;
 };
 
-}  // namespace
+// Past these, terms are not worth comparing, or the keys of sorted margins could overflow.
+constexpr double kMostExchangedDraws = 1000;
+constexpr std::size_t kMostExchangedCrosses = 8;
 
-Network margin_network(const Support& support, const AdditiveStatistic& statistic) {
-  std::vector<std::uint64_t> strides(support.margins.size()), radices(support.crosses);
-  std::uint64_t keys = 1;
-  for (std::size_t i = 0; i < support.crosses; ++i) {
-    if (static_cast<double>(keys) * (support.margins[i] + 1) > 0x1p62) throw TooLarge();
-    strides[i] = keys;
-    keys *= radices[i] = static_cast<std::uint64_t>(support.margins[i]) + 1;
+// Some statistics cannot tell a two-way table's crossing margins apart: within a strip, the cells'
+// terms differ by a constant plus a multiple of the count, and that multiple is the same in every
+// strip. G and the likelihood are such. Every cell can then borrow the terms of the middle one in
+// its strip, which changes every table's sum by the same amount. Returns that amount, less its
+// error.
+std::optional<double> exchange_shift(const Support& support, const AdditiveStatistic& statistic) {
+  const std::size_t crosses = support.crosses;
+  if (crosses < 3 || crosses > kMostExchangedCrosses || support.margins.size() == crosses ||
+      support.margins[crosses - 1] > std::min(kMostExchangedDraws, std::exp2(61.0 / crosses) - 1)) {
+    return {};
   }
-  std::vector<Node> nodes{{keys - 1, 0}};
+  std::vector<double> slopes(crosses), left = support.margins;
+  double shift = 0, size = 0;
+  for (std::size_t index = 0; index < support.cells.size(); ++index) {
+    const Cell &cell = support.cells[index],
+               &middle = support.cells[index - cell.cross + crosses / 2];
+    const auto gap = [&](double count) {
+      return middle.term(statistic, count) - cell.term(statistic, count);
+    };
+    if (index < crosses) slopes[index] = gap(1) - gap(0);
+    const double most = std::min(support.margins[cell.strip], support.margins[cell.cross]);
+    for (double count = 1; count <= most; ++count) {
+      const double error = gap(count) - gap(0) - slopes[cell.cross] * count;
+      const double scale = std::abs(cell.term(statistic, count)) + std::abs(gap(0)) + count;
+      if (!(std::abs(error) <= 1e-13 * scale)) return {};
+    }
+    // Any one table will do to measure the change.
+    const double count = std::clamp(std::round(cell.expected), support.range(index, left).least,
+                                    support.range(index, left).most);
+    left[cell.strip] -= count;
+    left[cell.cross] -= count;
+    shift += gap(count);
+    size += std::abs(gap(count)) + count;
+  }
+  return shift - 1e-14 * size;
+}
+
+// The key of these remainders once `count` leaves the one at `place`, with those up to there
+// sorted.
+std::uint64_t sorted_key(std::uint64_t key, std::span<const std::uint64_t> strides,
+                         std::span<const double> left, std::size_t place, double count) {
+  const auto value = static_cast<std::uint64_t>(left[place] - count);
+  key -= static_cast<std::uint64_t>(count) * strides[place];
+  for (; place > 0 && left[place - 1] > static_cast<double>(value); --place) {
+    key += (static_cast<std::uint64_t>(left[place - 1]) - value) *
+           (strides[place] - strides[place - 1]);
+  }
+  return key;
+}
+
+// If the crossing margins are `exchangeable`, nodes that differ only in their order are one.
+Network margin_network(const Support& support, const AdditiveStatistic& statistic,
+                       bool exchangeable) {
+  std::vector<std::uint64_t> strides(support.margins.size()), radices(support.crosses);
+  std::uint64_t keys = 1, full = 0;
+  for (std::size_t i = 0; i < support.crosses; ++i) {
+    const double radix = support.margins[exchangeable ? support.crosses - 1 : i] + 1;
+    if (static_cast<double>(keys) * radix > 0x1p62) throw TooLarge();
+    strides[i] = keys;
+    full += keys * static_cast<std::uint64_t>(support.margins[i]);
+    keys *= radices[i] = static_cast<std::uint64_t>(radix);
+  }
+  std::vector<Node> nodes{{full, 0}};
   std::vector<double> left = support.margins;
+  const auto read = [&](const Node& node) {
+    for (std::uint64_t i = 0, key = node.key; i < support.crosses; key /= radices[i++]) {
+      left[i] = static_cast<double>(key % radices[i]);
+    }
+  };
   std::vector<Range> ranges;
   Network network(support.cells.size());
   double size = 0;
@@ -69,9 +132,7 @@ Network margin_network(const Support& support, const AdditiveStatistic& statisti
     for (Node& node : nodes) {
       if (opens_strip) node.left_in_strip = support.margins[cell.strip];
       left[cell.strip] = node.left_in_strip;
-      for (std::uint64_t i = 0, key = node.key; i < support.crosses; key /= radices[i++]) {
-        left[i] = static_cast<double>(key % radices[i]);
-      }
+      read(node);
       const Range range = ranges.emplace_back(support.range(index, left));
       all = {std::min(all.least, range.least), std::max(all.most, range.most)};
       edges += range.most - range.least + 1;
@@ -82,16 +143,21 @@ Network margin_network(const Support& support, const AdditiveStatistic& statisti
     if (size + edges * std::max(to_middle, 0.0) > kMostEdges) throw TooLarge();
 
     Layer& layer = network[index];
+    const Cell& lender =
+        exchangeable ? support.cells[index - cell.cross + support.crosses / 2] : cell;
     for (double count = all.least; count <= all.most; ++count) {
       layer.choices.push_back(
-          {cell.term(statistic, count), Mass::from_log(cell.log_weight(count))});
+          {lender.term(statistic, count), Mass::from_log(lender.log_weight(count))});
     }
     layer.edges.reserve(static_cast<std::size_t>(edges));
     const std::uint64_t stride = strides[cell.cross] + strides[cell.strip];
     Level next;
     for (std::uint32_t from = 0; from < nodes.size(); ++from) {
+      if (exchangeable) read(nodes[from]);
       for (double count = ranges[from].least; count <= ranges[from].most; ++count) {
-        const Node node{nodes[from].key - stride * static_cast<std::uint64_t>(count),
+        const std::uint64_t key = nodes[from].key;
+        const Node node{exchangeable ? sorted_key(key, strides, left, cell.cross, count)
+                                     : key - stride * static_cast<std::uint64_t>(count),
                         nodes[from].left_in_strip - count};
         layer.edges.push_back(
             {from, next.number(node), static_cast<std::uint32_t>(count - all.least)});
@@ -102,6 +168,15 @@ Network margin_network(const Support& support, const AdditiveStatistic& statisti
     if (edges > 1000 || index % 256 == 255) checkpoint();
   }
   return network;
+}
+
+}  // namespace
+
+Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, double threshold,
+                 Outlook outlook) {
+  const std::optional<double> shift = exchange_shift(support, statistic);
+  return network_tail(margin_network(support, statistic, shift.has_value()),
+                      threshold + shift.value_or(0), outlook);
 }
 
 }  // namespace rmsgof::exact

@@ -5,7 +5,9 @@
 
 namespace rmsgof::exact {
 
-/// Throws TooLarge as soon as it is on course to pass kMostEdges.
-Network margin_network(const Support& support, const AdditiveStatistic& statistic);
+/// The probability that the terms add up to `threshold` or more. Throws TooLarge as soon as the
+/// network is on course to pass kMostEdges.
+Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, double threshold,
+                 Outlook outlook);
 
 }  // namespace rmsgof::exact

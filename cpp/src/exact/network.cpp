@@ -51,16 +51,41 @@ struct Lists {
   std::size_t end(std::size_t node) const { return starts[node + 1]; }
   /// The place of the first of the node's sums that is at least `sum`.
   std::size_t find(std::size_t node, Fixed sum) const {
-    std::size_t first = starts[node], size = end(node) - first;
-    if (size == 0 || partials[first].sum >= sum) return first;
-    if (partials[first + size - 1].sum < sum) return first + size;
-    for (; size > 1; size -= size / 2) first += partials[first + size / 2].sum < sum ? size / 2 : 0;
+    return search(starts[node], end(node), sum);
+  }
+  /// The same, if it is known to be at `place` or a little before.
+  std::size_t find_below(std::size_t node, Fixed sum, std::size_t place) const {
+    std::size_t stride = 1;
+    for (; place - starts[node] >= stride && partials[place - stride].sum >= sum; stride *= 4) {
+      place -= stride;
+    }
+    return search(place - std::min(stride - 1, place - starts[node]), place, sum);
+  }
+  std::size_t search(std::size_t first, std::size_t last, Fixed sum) const {
+    if (first == last || partials[first].sum >= sum) return first;
+    if (partials[last - 1].sum < sum) return last;
+    for (std::size_t size = last - first; size > 1; size -= size / 2) {
+      first += partials[first + size / 2].sum < sum ? size / 2 : 0;
+    }
     return first + 1;
   }
   Mass from(std::size_t node, std::size_t place) const {
     return place < end(node) ? tails[place] : settled[node];
   }
 };
+
+constexpr double kWorthAForecast = 1e5;
+
+// A low estimate of a list's size `steps` steps on, counting the next. The tables of k bins
+// outnumber those of k - 1 by a factor that falls about as 1 / k.
+double forecast(double size, double growth, std::size_t depth, double steps) {
+  for (auto k = static_cast<double>(depth); --steps >= 1; ++k) {
+    growth *= k / (k + 1);
+    if (growth <= 1) break;
+    size *= growth;
+  }
+  return size;
+}
 
 // Calls `checkpoint` once in a while.
 class Pace {
@@ -82,9 +107,10 @@ class Solver {
     for (const Side side : {kFront, kBack}) find_reach(side);
   }
 
-  Mass solve(bool known_to_fit) {
+  Mass solve(Outlook outlook) {
     std::array<std::size_t, 2> next{0, network_.size() - 1};
     std::array<std::vector<std::size_t>, 2> plans;
+    std::array<double, 2> last_size{1, 1};
     double work = 0;
     while (next[kFront] < next[kBack]) {
       for (const Side side : {kFront, kBack}) {
@@ -93,9 +119,16 @@ class Solver {
       const Side side = plans[kFront].back() <= plans[kBack].back() ? kFront : kBack;
       const auto size = static_cast<double>(plans[side].back());
       const auto layers_left = static_cast<double>(next[kBack] - next[kFront]);
-      if (size > kMostPartialSums || (!known_to_fit && work + size * layers_left > kMostWork)) {
+      if (size > kMostPartialSums) throw TooLarge();
+      if (outlook != Outlook::fits && work + size * layers_left > kMostWork) throw TooLarge();
+      // Sums that merge freely soon stop multiplying, and a trend is then no guide.
+      const bool distinct = 2 * static_cast<double>(lists_[side].partials.size()) > last_size[side];
+      const std::size_t depth = side == kFront ? next[side] : network_.size() - 1 - next[side];
+      if (outlook == Outlook::steady && distinct && size > kWorthAForecast &&
+          forecast(size, size / last_size[side], depth + 1, layers_left / 2) > kMostPartialSums) {
         throw TooLarge();
       }
+      last_size[side] = size;
       work += size;
       advance(side, next[side], std::exchange(plans[side], {}));
       side == kFront ? ++next[side] : --next[side];
@@ -241,9 +274,9 @@ class Solver {
       const auto [first, last] = undecided(side, layer, edge);
       Mass mass =
           own.from(source(edge, side), last) * reach_[1 - side][level_after(side, layer)][far].mass;
-      for (std::size_t i = first; i < last; ++i) {
-        mass +=
-            own.partials[i].mass * other.from(far, other.find(far, needed - own.partials[i].sum));
+      for (std::size_t i = first, place = other.end(far); i < last; ++i) {
+        place = other.find_below(far, needed - own.partials[i].sum, place);
+        mass += own.partials[i].mass * other.from(far, place);
       }
       total += mass * network_[layer].choices[edge.choice].weight;
       pace_(1 + last - first);
@@ -262,7 +295,7 @@ class Solver {
 
 }  // namespace
 
-Mass network_tail(const Network& network, double threshold, bool known_to_fit) {
+Mass network_tail(const Network& network, double threshold, Outlook outlook) {
   std::vector<double> floors;
   CompensatedSum gap;
   gap.add(threshold);
@@ -287,7 +320,7 @@ Mass network_tail(const Network& network, double threshold, bool known_to_fit) {
       terms[i].push_back(static_cast<Fixed>(std::ceil(share * static_cast<double>(kGoal))));
     }
   }
-  return Solver(network, std::move(terms)).solve(known_to_fit);
+  return Solver(network, std::move(terms)).solve(outlook);
 }
 
 }  // namespace rmsgof::exact

@@ -12,7 +12,7 @@
 namespace rmsgof::exact {
 
 /// These three bound an exact test's memory, at about 700 MB, and its time.
-inline constexpr double kMostEdges = 1e7, kMostPartialSums = 1e7, kMostWork = 1.5e8;
+inline constexpr double kMostEdges = 1e7, kMostPartialSums = 1e7, kMostWork = 6e7;
 
 struct Choice {
   double term;
@@ -32,8 +32,15 @@ struct Layer {
 
 using Network = std::vector<Layer>;
 
-/// The share of the paths' weight on those whose terms add up to `threshold` or more. Unless the
-/// work is `known_to_fit` kMostWork, throws TooLarge as soon as it is on course to pass it.
-Mass network_tail(const Network& network, double threshold, bool known_to_fit);
+/// What is known of the work beforehand.
+enum class Outlook {
+  fits,    ///< It is within the limits.
+  steady,  ///< The layers are alike, so the first few foretell the rest.
+  uneven,
+};
+
+/// The share of the paths' weight on those whose terms add up to `threshold` or more. Throws
+/// TooLarge as soon as the work is on course to pass a limit.
+Mass network_tail(const Network& network, double threshold, Outlook outlook);
 
 }  // namespace rmsgof::exact

@@ -17,7 +17,7 @@ namespace rmsgof::exact {
 namespace {
 
 constexpr double kMostSteps = 2e10, kMostListedCells = 1e9;
-// Past this many bins, only a single draw or tied probabilities leave any hope.
+// Even tied bins have each of their terms compared.
 constexpr double kMostCellsTimesDraws = 1e8;
 constexpr double kStepsPerPartialSum = 30, kStepsPerLayer = 1000, kStepsPerListedCell = 6;
 // Smaller expected counts could underflow in the ratios that lines and mixtures form.
@@ -62,7 +62,8 @@ class Conditional {
   Mass operator()(double threshold) const {
     if (is_line()) return Line(support_).tail(statistic_, threshold);
     if (support_.crosses > 1) {
-      return network_tail(margin_network(support_, statistic_), threshold, steps() < kInfinity);
+      const Outlook outlook = steps() < kInfinity ? Outlook::fits : Outlook::uneven;
+      return margin_tail(support_, statistic_, threshold, outlook);
     }
     // The only table has its expected counts.
     double total = 0;
@@ -163,7 +164,8 @@ class Chooser {
         too_large ? kInfinity
                   : network_steps(network.work() + network.size(), 1) + 20 * cells_times_draws;
     return {{0, steps}, too_large, [shared, network = std::move(network), steps](double threshold) {
-              return network_tail(network.build(), threshold, steps < kInfinity);
+              return network_tail(network.build(), threshold,
+                                  steps < kInfinity ? Outlook::fits : Outlook::steady);
             }};
   }
 

@@ -69,6 +69,9 @@ class Windowed(Family):
     def build(self) -> core.Model:
         return self.law._build(core.Window(self.bins, self.law.tail == "truncated", self.first))
 
+    def nanoseconds(self) -> float:
+        return 3000 + 40 * self.bins if "size" in self.free else super().nanoseconds()
+
     def named(self, parameters: Floats) -> dict[str, NDArray[Any]]:
         return {name: parameters[:, self.law._parameters.index(name)] for name in self.free}
 

@@ -30,6 +30,10 @@ class Tilted(Family):
     def build(self) -> core.Model:
         return core.exponential_family(self.features, self.log_base)
 
+    def nanoseconds(self) -> float:
+        count = self.features.shape[1]
+        return super().nanoseconds() if count == 1 else 2000 + count * (12 + count) * self.bins
+
     def named(self, parameters: Floats) -> dict[str, NDArray[Any]]:
         theta = np.zeros((len(parameters), self.width))
         theta[:, self.kept] = parameters

@@ -108,7 +108,7 @@ class Family:
 
     def nanoseconds(self) -> float:
         """Roughly what it takes to refit one table. ``method="auto"`` plans by it."""
-        return 50 + 5 * self.bins
+        return 200 + 6 * self.bins
 
     def order(self, counts: Floats) -> Integers | None:
         """For each of the family's bins, the user's bin that went there; None if they coincide."""

@@ -11,7 +11,7 @@ import numpy as np
 from rmsgof._arguments import Floats
 from rmsgof.models._family import Fit
 
-_MOST_SHIFT = 0.04
+_MOST_SHIFT = 0.03
 # The shifts per unit of relative variance and of skewness: z / 2 and (z^2 - 1) / 6 at z = 2.33.
 _PER_VARIANCE, _PER_SKEWNESS = 1.16, 0.74
 _LARGE_CELL = 500

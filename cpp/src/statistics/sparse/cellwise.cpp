@@ -17,6 +17,8 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 template <auto CellwiseKernels::* kSums>
 class Cellwise : public AdditiveStatistic {
  public:
+  bool convex() const final { return true; }
+
   void sum_terms(const Tables& tables, std::span<const std::uint32_t>,
                  std::span<double> sums) const final {
     (cellwise_kernels().*kSums)(rows_of(tables, sums.size()), sums.data());
