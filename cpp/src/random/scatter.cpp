@@ -29,6 +29,10 @@ class ScatterSampler final : public Sampler {
     if (scratch.counts.size() < cells.size()) scratch.counts.resize(cells.size());
     std::uint32_t* const tally = scratch.zeros.data();
     double* const counts = scratch.counts.data();
+    // In a vast table, the loop below would wait for one cache miss at a time.
+    if (bins() > 1 << 16) {
+      for (const std::uint32_t cell : cells) __builtin_prefetch(tally + cell, 1);
+    }
     // Keep each cell's first appearance, in place and without a branch.
     std::size_t occupied = 0;
     for (const std::uint32_t cell : cells) {
