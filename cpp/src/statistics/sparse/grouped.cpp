@@ -119,6 +119,8 @@ class Groups final : public Transform {
 
   double score_sparse(const SparseTable& table, const Scorer& inner,
                       std::vector<double>& out) const override {
+    prefetch(group_of_, table.cells);
+    prefetch(details_, table.cells);
     out.assign(all_empty_.size(), 0.0);
     const auto squares = std::span(out).last(totals_.size());
     for (std::size_t i = 0; i < table.cells.size(); ++i) {

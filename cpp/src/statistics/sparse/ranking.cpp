@@ -1,7 +1,6 @@
 #include "statistics/sparse/ranking.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <numeric>
 
@@ -21,32 +20,28 @@ struct Entry {
   }
 };
 
-void radix_sort(std::vector<Entry>& entries) {
-  constexpr unsigned kDigitBits = 11;
-  constexpr std::size_t kDigits = 1 << kDigitBits, kEntriesPerCheckpoint = 1 << 20;
-  std::vector<Entry> moved(entries.size());
-  for (unsigned shift = 0; shift < 64; shift += kDigitBits) {
-    const auto digit = [shift](const Entry& entry) { return (entry.bits >> shift) % kDigits; };
-    std::array<std::uint32_t, kDigits> next{};
-    for (const Entry& entry : entries) ++next[digit(entry)];
-    std::exclusive_scan(next.begin(), next.end(), next.begin(), std::uint32_t{0});
-    for (std::size_t i = 0; i < entries.size(); ++i) {
-      if (i % kEntriesPerCheckpoint == 0) checkpoint();
-      moved[next[digit(entries[i])]++] = entries[i];
-    }
-    entries.swap(moved);
+// A radix sort on the leading bits that differ, which soon has pieces that fit the cache. Entries
+// with equal bits come in the order of their cells, and stay so.
+void sort_entries(std::span<Entry> entries, std::span<Entry> spare) {
+  constexpr std::size_t kFewEntries = 24, kMostDigits = 1 << 10, kEntriesPerCheckpoint = 1 << 12;
+  if (entries.size() <= kFewEntries) return std::sort(entries.begin(), entries.end());
+  const auto [least, most] = std::ranges::minmax(entries, {}, &Entry::bits);
+  if (least.bits == most.bits) return;
+  const std::uint64_t start = least.bits, range = most.bits - start;
+  const auto shift = std::bit_width(range / std::min(entries.size(), kMostDigits));
+  const auto digit = [=](const Entry& entry) { return (entry.bits - start) >> shift; };
+  std::vector<std::uint32_t> next((range >> shift) + 1);
+  for (const Entry& entry : entries) ++next[digit(entry)];
+  std::exclusive_scan(next.begin(), next.end(), next.begin(), std::uint32_t{0});
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if ((i + 1) % kEntriesPerCheckpoint == 0) checkpoint();
+    spare[next[digit(entries[i])]++] = entries[i];
   }
-}
-
-void sort_entries(std::vector<Entry>& entries) {
-  constexpr std::size_t kFewEntries = 1024;
-  if (std::is_sorted(entries.begin(), entries.end())) return;
-  if (std::is_sorted(entries.rbegin(), entries.rend())) {
-    std::ranges::reverse(entries);
-  } else if (entries.size() < kFewEntries) {
-    std::sort(entries.begin(), entries.end());
-  } else {
-    radix_sort(entries);
+  std::ranges::copy(spare.first(entries.size()), entries.begin());
+  std::size_t first = 0;
+  for (const std::size_t last : next) {
+    if (last - first > 1) sort_entries(entries.subspan(first, last - first), spare);
+    first = last;
   }
 }
 
@@ -62,7 +57,12 @@ Ranking::Ranking(std::span<const double> expected_by_cell) {
       negligible.push_back(cell);
     }
   }
-  sort_entries(entries);
+  if (std::is_sorted(entries.rbegin(), entries.rend())) {
+    std::ranges::reverse(entries);
+  } else if (!std::is_sorted(entries.begin(), entries.end())) {
+    std::vector<Entry> spare(entries.size());
+    sort_entries(entries, spare);
+  }
   cells.resize(entries.size());
   expected.resize(entries.size());
   for (std::size_t rank = 0; rank < entries.size(); ++rank) {

@@ -27,4 +27,11 @@ struct Ranking {
   std::vector<std::uint32_t> negligible;
 };
 
+/// Starts to fetch the cells' entries in a look-up table, so that the cache misses overlap.
+template <class T>
+void prefetch(const std::vector<T>& by_cell, std::span<const std::uint32_t> cells) {
+  if (by_cell.size() * sizeof(T) < (1 << 18)) return;
+  for (const std::uint32_t cell : cells) __builtin_prefetch(&by_cell[cell]);
+}
+
 }  // namespace rmsgof

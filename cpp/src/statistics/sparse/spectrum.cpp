@@ -93,6 +93,7 @@ class SpectrumScorer final : public Scorer {
   bool sparse() const override { return true; }
 
   double score_sparse(const SparseTable& table, std::vector<double>&) const override {
+    prefetch(class_of_, table.cells);
     return score_cells(table.counts, [&](std::size_t i) { return table.cells[i]; });
   }
 
