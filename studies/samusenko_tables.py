@@ -2,7 +2,7 @@
 
     python studies/samusenko_tables.py [draws of the means]
 
-The default takes a few minutes on one core.
+The default takes about a minute on one core.
 """
 
 import sys
@@ -114,7 +114,7 @@ def print_powers(draws: int) -> None:
     print(f"{'model':8}{'statistic':15}{'ours':16}{'recomputed':12}best printed")
     for name, model in MODELS.items():
         for row, statistic in enumerate(STATISTICS):
-            power, error = mean_power(name, statistic, draws, 1999)
+            power, error = mean_power(name, statistic, draws, 999)
             known = f"{model.recomputed[statistic]:.2f}" if statistic in model.recomputed else ""
             best = "" if row else model.best_printed
             print(f"{name:8}{statistic:15}{power:.3f} ± {error:.3f}   {known:12}{best}".rstrip())
@@ -135,5 +135,5 @@ def print_reversed_consistency() -> None:
 
 
 if __name__ == "__main__":
-    print_powers(max(int(sys.argv[1]), 2) if len(sys.argv) > 1 else 100)
+    print_powers(max(int(sys.argv[1]), 2) if len(sys.argv) > 1 else 60)
     print_reversed_consistency()

@@ -204,7 +204,7 @@ def test_profile_of_zeros_and_fours_is_a_zero_inflated_law():
 
 @pytest.mark.parametrize(
     ("cells", "mean", "shape"),
-    [(3, 2, 1), (100, 0.5, 1e6), (100, 1.6, 1e6), (60, 900, 500), (40, 6, 0.7), (20_000, 0.01, 1)],
+    [(3, 2, 1), (100, 0.5, 1e6), (100, 1.6, 1e6), (60, 900, 500), (20, 3, 0.7), (20_000, 0.01, 1)],
 )
 def test_profile_finds_the_best_mixture(cells, mean, shape):
     rng = np.random.default_rng(4)

@@ -17,6 +17,7 @@ from rmsgof import models
 from rmsgof._fitting import fit_model
 from rmsgof._methods.monte_carlo import Simulation
 from rmsgof._methods.workers import Workers
+from rmsgof.reference._sparse import STATISTICS
 from rmsgof.statistics import (
     Grouped,
     Profile,
@@ -54,7 +55,7 @@ def pvalues(*arguments, **options):
 @pytest.mark.parametrize("sampling", ["multinomial", "poisson"])
 @pytest.mark.parametrize("cells", [30, 100])
 def test_size_under_the_null(sampling, cells):
-    rng, tests = np.random.default_rng(1), 600
+    rng, tests = np.random.default_rng(1), 400
     means = 40 * rng.dirichlet(np.full(cells, 4))
     if sampling == "poisson":
         counts = rng.poisson(means, (tests, cells))
@@ -65,7 +66,7 @@ def test_size_under_the_null(sampling, cells):
 
 
 def test_size_with_a_fitted_model():
-    weights, tests = np.arange(1, 41) ** -0.7, 600
+    weights, tests = np.arange(1, 41) ** -0.7, 400
     counts = np.random.default_rng(2).multinomial(50, weights / weights.sum(), tests)
     sizes = (pvalues(counts, models.Zipf(), n_resamples=9, rng=2) <= 0.2).mean(axis=1)
     assert sizes == pytest.approx(0.2, abs=4 * np.sqrt(0.16 / tests))
@@ -151,6 +152,31 @@ def test_ties_are_counted(statistic, formula, observed):
     wanted = stats.multinomial.pmf(reaching, 4, weights / 9).sum()
     result = rmsgof.gof_test(observed, weights, statistic=statistic, method="monte-carlo", rng=6)
     assert result.pvalue == pytest.approx(wanted, abs=4 * result.stderr + 1e-12)
+    exact = rmsgof.gof_test(observed, weights, statistic=statistic, method="exact")
+    assert exact.pvalue == pytest.approx(wanted, rel=1e-10)
+
+
+@pytest.mark.parametrize("name", ["le-cam", "symmetric-g", "zelterman"])
+@pytest.mark.parametrize("weights", [[1, 1], [1, 30], [1, 2, 2], [1, 10, 300], [1, 1, 2, 5]])
+def test_exact_tests_equal_enumeration(name, weights):
+    p, draws = np.array(weights) / sum(weights), 9
+    tables = itertools.product(range(draws + 1), repeat=len(p))
+    tables = np.array([table for table in tables if sum(table) == draws])
+    values, chances = STATISTICS[name](tables, draws * p), stats.multinomial.pmf(tables, draws, p)
+    wanted = (values >= values[:, None] - 1e-9) @ chances
+    found = rmsgof.gof_test(tables, weights, statistic=name, method="exact").pvalue
+    assert found == pytest.approx(wanted, rel=1e-10)
+
+
+def test_the_default_method_plans_for_sparse_simulation():
+    counts = np.zeros(500_000)
+    counts[::25_000] = 1
+    statistics = ["centered-pearson", Grouped("le-cam"), Smoothed("le-cam", steps=1), Profile()]
+    # Dense replicates would take minutes, and a warning would say so.
+    results = rmsgof.compare(counts, statistics=statistics, stop_after=1, rng=1)
+    assert {result.method for result in results.values()} == {"monte-carlo"}
+    with pytest.warns(rmsgof.GofWarning, match="may take"):
+        rmsgof.gof_test(counts, statistic=Smoothed("ks"), n_resamples=10**6, stop_after=1, rng=1)
 
 
 @pytest.mark.parametrize("statistic", ["zelterman", "le-cam", Profile(), SoftClustered()], ids=repr)

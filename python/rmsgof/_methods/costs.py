@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rmsgof._core import exact as core
-from rmsgof._core.statistics import AdditiveStatistic
 from rmsgof._methods.outcome import native_experiment
 from rmsgof.models._family import Fit
 from rmsgof.statistics._statistic import Statistic
@@ -74,10 +73,9 @@ def _replicate(fit: Fit, statistics: Sequence[Statistic]) -> float:
         drawing = min(60 * cells, 2 * cells + 10 * draws)
     elif 4 * draws < cells:
         drawing = 15 * draws
-        if not fitting and all(
-            s._label_free or isinstance(s._native(fit), AdditiveStatistic) for s in statistics
-        ):
-            cells = draws
+        sparse = [s._sparse_nanoseconds(fit, draws) for s in statistics]
+        if not fitting and None not in sparse:
+            return 10 + drawing + sum(filter(None, sparse))
     else:
         # Bins are drawn from tables while those fit in the cache, and otherwise one by one.
         drawing = cells * (4 if cells * draws < 1e10 else 40)

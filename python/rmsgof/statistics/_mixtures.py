@@ -6,10 +6,18 @@ from rmsgof._core import statistics as core
 from rmsgof.models._family import Fit
 from rmsgof.statistics._statistic import Statistic
 
-_IRREGULAR = "the likelihood ratio of a mixture has no chi-square limit"
+
+class MixtureRatio(Statistic):
+    """What `Profile` and `SoftClustered` share. Both pass over the cells once, and then fit."""
+
+    def _no_limit(self, fit: Fit) -> str:
+        return "the likelihood ratio of a mixture has no chi-square limit"
+
+    def _sparse_nanoseconds(self, fit: Fit, draws: float) -> float | None:
+        return self._nanoseconds(draws)
 
 
-class Profile(Statistic):
+class Profile(MixtureRatio):
     """The likelihood ratio of the frequencies of frequencies (Samusenko 2012, section 3.3).
 
     Cells with nearly equal expected counts form a class, of mean e. If n(c) of them hold the count
@@ -44,11 +52,11 @@ class Profile(Statistic):
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.profile()
 
-    def _no_limit(self, fit: Fit) -> str:
-        return _IRREGULAR
+    def _nanoseconds(self, bins: float) -> float:
+        return min(200 * bins, 50_000) + 5 * bins
 
 
-class SoftClustered(Statistic):
+class SoftClustered(MixtureRatio):
     """A symmetric likelihood ratio over soft clusters of cells (Samusenko 2012, section 3.4).
 
     In cluster m, the log of a cell's expected count is normal about a(m) with standard deviation
@@ -86,5 +94,5 @@ class SoftClustered(Statistic):
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.soft_clustered(self.clusters)
 
-    def _no_limit(self, fit: Fit) -> str:
-        return _IRREGULAR
+    def _nanoseconds(self, bins: float) -> float:
+        return 10_000 * self.clusters + 5 * bins

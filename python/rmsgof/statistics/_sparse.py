@@ -29,6 +29,9 @@ class LeCam(ChiSquareLimit):
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.le_cam()
 
+    def _nanoseconds(self, bins: float) -> float:
+        return 5 + bins
+
 
 class SymmetricG(ChiSquareLimit):
     """The statistic ``"symmetric-g"``: sum((c - e) * log(c / e)), for counts c and expected e.
@@ -44,6 +47,9 @@ class SymmetricG(ChiSquareLimit):
 
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.symmetric_g()
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 5 + 3 * bins
 
     @property
     def _infinite_if_empty(self) -> bool:
@@ -65,6 +71,9 @@ class Zelterman(ChiSquareLimit):
 
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.zelterman()
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 5 + bins
 
     def _no_limit(self, fit: Fit) -> str:
         return "an open tail has bins that are always rare" if fit.family.open_tail else ""
@@ -106,6 +115,12 @@ class CenteredPearson(ChiSquareLimit):
 
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.centered_pearson()
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 5 + bins
+
+    def _sparse_nanoseconds(self, fit: Fit, draws: float) -> float | None:
+        return self._nanoseconds(draws)
 
     def _limit_logsf(self, fit: Fit, values: Floats, threads: int) -> Floats:
         from scipy.special import chdtr

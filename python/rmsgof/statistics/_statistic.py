@@ -49,6 +49,11 @@ class Statistic(Specification):
         """Roughly what it takes to score one table. ``method="auto"`` plans by it."""
         return 20 + 5 * bins
 
+    def _sparse_nanoseconds(self, fit: Fit, draws: float) -> float | None:
+        """The same for a table of few draws, given as its occupied cells; None if it cannot be."""
+        sparse = self._label_free or isinstance(self._native(fit), core.AdditiveStatistic)
+        return self._nanoseconds(draws) if sparse else None
+
     def _limit_logsf(self, fit: Fit, values: Floats, threads: int) -> Floats:
         """The logarithm of each row's asymptotic p-value."""
         raise NotImplementedError

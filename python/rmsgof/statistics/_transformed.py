@@ -11,7 +11,7 @@ from rmsgof._input.counts import Layout
 from rmsgof.models._family import Fit
 from rmsgof.models._specified import Given
 from rmsgof.statistics._divergence import NegativeLogLikelihood
-from rmsgof.statistics._mixtures import Profile, SoftClustered
+from rmsgof.statistics._mixtures import MixtureRatio
 from rmsgof.statistics._names import as_statistic
 from rmsgof.statistics._statistic import Statistic
 
@@ -36,7 +36,7 @@ class Transformed(Statistic):
         inner = self._inner
         while isinstance(inner, Transformed):
             inner = inner._inner
-        if isinstance(inner, NegativeLogLikelihood | Profile | SoftClustered):
+        if isinstance(inner, NegativeLogLikelihood | MixtureRatio):
             raise ValueError(
                 f"statistic {inner.name!r} needs whole counts, and {cause} gives fractions; "
                 "use one such as 'le-cam' or 'g'"
@@ -130,6 +130,16 @@ class Grouped(Transformed):
         by, moments = sparse.Grouping.__members__[self.by], sparse.Moments.__members__[self.moments]
         return sparse.grouped(self._inner._native(fit), self.groups, by, moments)
 
+    def _nanoseconds(self, bins: float) -> float:
+        return 100 + 3 * bins + self._inner_nanoseconds(bins)
+
+    def _sparse_nanoseconds(self, fit: Fit, draws: float) -> float | None:
+        return 100 + 5 * draws + self._inner_nanoseconds(fit.family.bins)
+
+    def _inner_nanoseconds(self, bins: float) -> float:
+        parts = 2 if self.moments == "both" else 1
+        return parts * self._inner._nanoseconds(min(self.groups, bins))
+
     def _no_limit(self, fit: Fit) -> str:
         if not self._holds_counts:
             return 'only groups by "size" or "mass", with moments="mean", hold plain counts'
@@ -188,6 +198,14 @@ class Smoothed(Transformed):
 
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.smoothed(self._inner._native(fit), self.rate, self.steps)
+
+    def _nanoseconds(self, bins: float) -> float:
+        return 100 + (3 + 0.4 * self.steps) * bins + self._inner._nanoseconds(bins)
+
+    def _sparse_nanoseconds(self, fit: Fit, draws: float) -> float | None:
+        reached = min(draws * (2 * self.steps + 1), fit.family.bins)
+        inner = self._inner._sparse_nanoseconds(fit, reached)
+        return None if inner is None else 100 + (10 + 0.3 * self.steps) * reached + inner
 
     def _no_limit(self, fit: Fit) -> str:
         return "smoothing makes neighbouring cells depend on each other"
