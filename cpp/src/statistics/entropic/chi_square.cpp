@@ -41,7 +41,7 @@ class KeptTerms {
     double draws = 0;
     bool inside = true;
     for (std::size_t rank = 0; rank < letters; ++rank) {
-      inside &= (windows_[rank].low <= ranked[rank]) & (ranked[rank] <= windows_[rank].high);
+      inside &= windows_[rank].low <= ranked[rank] && ranked[rank] <= windows_[rank].high;
       draws += ranked[rank];
     }
     return inside && draws == draws_;
