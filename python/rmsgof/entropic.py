@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from rmsgof._arguments import Floats, Integers, numeric_array, whole_number
 from rmsgof._core import entropic as core
+from rmsgof._input.containers import separate
 from rmsgof._input.counts import Observed, check_counts
-from rmsgof._input.labels import separate
 from rmsgof._input.weights import check_weights
 
 __all__ = [

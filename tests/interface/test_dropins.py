@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import warnings
+from collections import Counter
 
 import mpmath
 import numpy as np
@@ -267,6 +268,8 @@ def test_negative_and_infinite_frequencies_are_refused():
 def test_likely_mistakes_keep_scipys_result_but_warn():
     with pytest.warns(GofWarning, match="paired by position"):
         chisquare(pd.Series({"a": 5, "b": 15}), pd.Series({"b": 15, "a": 5}))
+    with pytest.warns(GofWarning, match="matched by position"):
+        chisquare(Counter("bba"), [1, 2])
     table = pd.crosstab(pd.Series(list("aabb")), pd.Series(list("xyyy")), margins=True)
     with pytest.warns(GofWarning, match="margins=False"):
         assert chi2_contingency(table).dof == 4

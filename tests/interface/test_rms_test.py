@@ -53,8 +53,8 @@ def test_labels_align_along_any_axis():
 
 
 def test_bins_left_out():
-    wanted = pytest.approx(tuple(gof_test([9, 3, 7], [0.1, 0.3, 0.4 + 0.2], **LIMIT)))
-    ratios = [1, 5, 3, 6]
+    wanted = pytest.approx(tuple(gof_test([9, 3, 7], [0.1, 0.3, 0.6], **LIMIT)))
+    ratios = [0.09, 0.1, 0.27, 0.54]
     assert tuple(rms_test(np.ma.array([9, 1, 3, 7], mask=[0, 1, 0, 0]), ratios, **LIMIT)) == wanted
     for f_obs, f_exp in [
         ([9, np.nan, 3, 7], ratios),
@@ -67,3 +67,5 @@ def test_bins_left_out():
     assert rms_test([5, np.nan, 5], nan_policy="omit", **LIMIT).statistic == 0
     with pytest.raises(ValueError, match="cannot leave out"):
         rms_test([5, np.nan, 5], models.Poisson(), nan_policy="omit")
+    with pytest.raises(ValueError, match="cannot leave out"):
+        rms_test([5, np.nan, 5], nan_policy="omit", sampling="poisson")

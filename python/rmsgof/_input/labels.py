@@ -146,10 +146,3 @@ def warn_of_accidental_order(data: Labelled) -> None:
         "order that counting happened to give; label the model with a dict, order the counts with "
         "tally(samples, categories), or use Ranked if the order is unknown"
     )
-
-
-def separate(name: str, data: Any, axes: int = 1) -> Labelled:
-    """The same as `containers.separate`, which new code should import."""
-    from rmsgof._input import containers
-
-    return containers.separate(name, data, axes)

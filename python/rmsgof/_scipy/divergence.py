@@ -142,13 +142,13 @@ def _test(
             f"they differ by {found.mismatch:.3g} of the smaller. Scale f_exp to f_obs's total, "
             "or use gof_test, which takes probabilities and ratios"
         )
-    warn_of_extremes(found, observed, expected)
     if expected is not None and totals_agree and observed.shape[-1] > 1:
         # One bin that holds every draw fits perfectly, whatever rounding did to its expectation.
         statistic[(cells == 1) & (statistic == statistic)] = 0.0
 
     extras: dict[str, Any] = {}
     if is_asymptotic(method):
+        warn_of_extremes(found, observed, expected)
         pvalue = chi2_pvalue(statistic, cells[()] - 1 - ddof)
     else:
         pvalue, extras = _resample(observed, expected, statistic, power, ddof, totals_agree, method)

@@ -9,7 +9,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import NDArray
 
 from rmsgof._input.containers import library_of, separate
-from rmsgof._input.labels import Labelled, align
+from rmsgof._input.labels import Labelled, align, warn_of_accidental_order
 from rmsgof._warnings import warn
 
 Mask = NDArray[np.bool_]
@@ -43,6 +43,8 @@ def read_pair(f_obs: Any, f_exp: Any) -> tuple[Frequencies, Frequencies]:
     """Read both arguments. Their labels count only if one is a dict, which SciPy refuses."""
     if isinstance(f_obs, Mapping) or isinstance(f_exp, Mapping):
         observed, expected = separate("f_obs", f_obs), separate("f_exp", f_exp)
+        if not any(expected.labels) and expected.values.size > 1:
+            warn_of_accidental_order(observed)
         wanted = expected.labels[::-1]
         for axis, (own, labels) in enumerate(zip(observed.labels[::-1], wanted, strict=False), 1):
             if own is not None and labels is not None:

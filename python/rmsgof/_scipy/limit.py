@@ -48,8 +48,8 @@ def warn_of_extremes(found: Findings, observed: NDArray[Any], expected: Any) -> 
         )
     elif found.infinite:
         warn(
-            "the statistic is infinite, as it is for lambda_ <= -1 whenever a bin is empty, so "
-            "p = 0 says little; use a larger lambda_"
+            "the statistic is infinite: it overflowed, or lambda_ <= -1 and a bin is empty, in "
+            "which case p = 0 says little; use a lambda_ nearer to 1"
         )
 
 

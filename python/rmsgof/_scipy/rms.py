@@ -71,7 +71,9 @@ def rms_test(
     options |= {name: value for name, value in chosen.items() if value is not None}
     table_axes = f_exp._axes if isinstance(f_exp, Model) else 1
     observed, gaps = _read("f_obs", f_obs, table_axes, nan_policy)
-    if isinstance(f_exp, Model | type) or is_distribution(f_exp) or (f_exp is None and not gaps):
+    poisson = options.get("sampling") == "poisson"
+    is_law = isinstance(f_exp, Model | type) or is_distribution(f_exp)
+    if is_law or (f_exp is None and (poisson or not gaps)):
         if gaps:
             raise ValueError(
                 "f_obs has masked or omitted bins, which this model cannot leave out; "
@@ -85,7 +87,7 @@ def rms_test(
     expected, more_gaps = _read("f_exp", 1 if f_exp is None else f_exp, 1, nan_policy)
     observed, expected = _pair(observed, expected, axis, keepdims)
     if gaps or more_gaps:
-        observed, expected = _leave_out(observed, expected)
+        observed, expected = _leave_out(observed, expected, rescale=not poisson)
     return gof_test(observed, expected, statistic="rms", **options)
 
 
@@ -168,7 +170,7 @@ def _pair(
     return arranged, expected
 
 
-def _leave_out(observed: Labelled, expected: Labelled) -> tuple[Labelled, Labelled]:
+def _leave_out(observed: Labelled, expected: Labelled, rescale: bool) -> tuple[Labelled, Labelled]:
     """Make a bin that is NaN on either side impossible and empty, so that it drops out."""
     for axis in range(-1, -1 - min(observed.values.ndim, expected.values.ndim), -1):
         wanted = expected.labels[axis]
@@ -178,4 +180,8 @@ def _leave_out(observed: Labelled, expected: Labelled) -> tuple[Labelled, Labell
     gaps = np.isnan(observed.values) | np.isnan(expected.values)
     counts = _with_ndim(observed, gaps.ndim)._replace(values=np.where(gaps, 0, observed.values))
     weights = np.where(gaps, 0.0, expected.values)
+    if rescale:
+        # The mass that went with those bins is no lost tail to warn of.
+        sums = np.abs(weights).sum(axis=-1, keepdims=True, dtype=np.float64)
+        weights = weights / np.where((sums > 0) & (sums < np.inf), sums, 1)
     return counts, separate("f_exp", weights)
