@@ -21,7 +21,7 @@ from rmsgof.models import (
     Symmetry,
     Zipf,
 )
-from rmsgof.statistics import WeightedRMS
+from rmsgof.statistics import Grouped, WeightedRMS
 
 
 def close(result, truth, slack=0.0):
@@ -153,6 +153,30 @@ def test_poisson_sampling_uses_unscaled_means():
     assert close(power([1], [1.8], 10, sampling="poisson", rng=8), truth)
 
 
+@pytest.mark.parametrize(
+    ("model", "actual", "draws", "statistic"),
+    [
+        ({"a": 5, "b": 3, "c": 2}, {"w": 1, "x": 9, "y": 4, "z": 1}, 60, "entropic-heuristic"),
+        ([8, 4, 2, 1], [3, 7, 2], 40, "linked-pearson"),
+        ([5, 3, 2], [1, 7, 2], 40, "entropic"),
+        (np.linspace(0.4, 0.6, 40), np.repeat([0.2, 0.8], 20), None, Grouped("le-cam", 4)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:observed has 4 different letters")
+def test_power_is_the_rate_at_which_the_test_rejects(model, actual, draws, statistic):
+    generator = np.random.default_rng(1)
+    means = np.array(list(actual.values()) if isinstance(actual, dict) else actual)
+    if draws is None:
+        tables, sampling = generator.poisson(means, (400, len(means))), "poisson"
+    else:
+        tables, sampling = generator.multinomial(draws, means / means.sum(), 400), "multinomial"
+    options = {"statistic": statistic, "sampling": sampling, "rng": 1}
+    tested = rmsgof.gof_test(tables, model, method="monte-carlo", n_resamples=799, **options)
+    result = power(model, actual, draws, n_resamples=20_000, **options)
+    assert 0.15 < result.power < 0.95
+    assert close(result, (tested.pvalue <= 0.05).mean(), 4 * math.sqrt(0.25 / 400))
+
+
 def test_asymptotic_pearson_is_noncentral_chi_square():
     model, actual, draws = (
         np.array([0.5, 0.3, 0.2]),
@@ -236,6 +260,7 @@ def test_asymptotic_power_inside_the_model_is_alpha(statistic):
         (None, "ks", "continuous"),
         (None, squares, "of your own"),
         (None, "cvm", "only for"),
+        ([4, 2, 1], "linked-pearson", "only for"),
         ([1, 1, 0], "pearson", "model has none"),
     ],
 )

@@ -68,6 +68,11 @@ def test_no_size_helps_a_blind_statistic(method):
         sample_size(None, [2, 1, 3], statistic=blind, method=method, n_resamples=2000, rng=1)
 
 
+def test_an_unlabelled_statistic_cannot_detect_a_permutation():
+    with pytest.raises(ValueError, match="actual satisfies the model"):
+        sample_size([5, 3, 2], [2, 0, 5, 3], statistic="entropic-heuristic")
+
+
 def test_the_search_stops_at_max_draws():
     with pytest.raises(ValueError, match="max_draws=100 "):
         sample_size(None, [0.55, 0.45], max_draws=100, n_resamples=999, rng=1)

@@ -24,12 +24,13 @@ _MOST_NONCENTRALITY = 1e15
 
 def limit_curve(scenario: Scenario, alpha: float) -> Curve:
     """The asymptotic power, as a function of the draws."""
-    statistic = scenario.bind(scenario.population)
+    statistic = scenario.statistic
     if reason := _no_noncentral_limit(scenario, statistic):
         raise ValueError(
             f'method="asymptotic" cannot give the power of statistic {statistic.name!r} here: '
             f'{reason}. Use method="monte-carlo"'
         )
+    statistic = scenario.bind(scenario.population)
     if isinstance(statistic, RMS):
         return _rms_curve(scenario, statistic, alpha)
     assert isinstance(statistic, ChiSquareLimit)
@@ -108,7 +109,7 @@ def _chi_square_curve(scenario: Scenario, statistic: ChiSquareLimit, alpha: floa
         law = WeightedChi2([1.0], df, min(draws * per_draw, _MOST_NONCENTRALITY))
         critical = float(chdtri(df, alpha))
         if isinstance(statistic, CenteredPearson):
-            centre = np.count_nonzero(fit.expected) - 1
+            centre = int(np.count_nonzero(fit.expected)) - 1
             reach = _two_sided_reach(centre, df, alpha)
             return Estimate(float(law.sf(centre + reach) + law.cdf(centre - reach)), 0.0, reach)
         # Some statistics reach the chi-square law only after a change of scale.

@@ -55,7 +55,7 @@ def simulated_power(
     ranks = np.clip(rank + np.rint(spread * _DEVIATIONS).astype(np.intp), 1, tables)
     critical = null[-ranks]
     beyond = critical + _tie_width(fit, statistic, float(critical[_MIDDLE]))
-    powers = 1 - np.searchsorted(actual, beyond, side="right") / tables
+    powers = (tables - np.searchsorted(actual, beyond, side="right")) / tables
 
     power = float(powers[_MIDDLE])
     variance = binomial_variance(power, tables) + _CHANCES @ (powers - _CHANCES @ powers) ** 2
