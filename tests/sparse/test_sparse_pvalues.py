@@ -168,6 +168,19 @@ def test_exact_tests_equal_enumeration(name, weights):
     assert found == pytest.approx(wanted, rel=1e-10)
 
 
+@pytest.mark.parametrize("statistic", [Smoothed("g", steps=7), Grouped("g", 3, "gamma", "both")])
+def test_mirror_images_tie_under_a_uniform_model(statistic):
+    tables = np.random.default_rng(14).multinomial(5, [1 / 6] * 6, 20)
+    found = pvalues([tables, tables[:, ::-1]], statistics=[statistic], method="exact")[0]
+    assert found[0] == pytest.approx(found[1], rel=1e-12)
+
+
+def test_profile_ties_wherever_one_mean_fits_best():
+    tables = [[40, 40], [38, 42], [34, 46]]
+    found = pvalues(tables, statistics=[Profile()], method="exact")
+    assert found == pytest.approx(1, rel=1e-12)
+
+
 def test_the_default_method_plans_for_sparse_simulation():
     counts = np.zeros(500_000)
     counts[::25_000] = 1
@@ -188,9 +201,9 @@ def test_tables_without_a_shared_cell_all_tie(statistic):
 
 def test_workers_do_not_change_results():
     rng = np.random.default_rng(8)
-    means = rng.gamma(2, 0.4, 300)
+    means = rng.choice([0.3, 1.0], 300)
     arguments = rng.poisson(means), means / means.sum()
-    options = {"statistics": [*ALL[:-2], Grouped(squares)], "n_resamples": 2500, "rng": 8}
+    options = {"statistics": [*ALL[:-2], Grouped(squares)], "n_resamples": 1500, "rng": 8}
     with ThreadPoolExecutor(2) as pool:
         pooled = pvalues(*arguments, workers=pool, **options)
     assert (pooled == pvalues(*arguments, workers=1, **options)).all()

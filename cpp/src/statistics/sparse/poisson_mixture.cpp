@@ -59,7 +59,7 @@ class MixtureFit {
       cells_ += data[i].cells;
       log_counts_[i] = data[i].count > 0 ? std::log(data[i].count) : 0;
     }
-    tolerance_ = 1e-7 + 1e-14 * cells_;
+    tolerance_ = kMixtureTolerance + 1e-14 * cells_;
     lay_grid();
   }
 

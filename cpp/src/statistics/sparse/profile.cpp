@@ -23,6 +23,12 @@ class Profile final : public SpectrumStatistic {
       return total;
     };
   }
+
+  // Spectra that are best fitted by one mean tie whenever their totals do, but the search for the
+  // mixture may stop a little short on one of them.
+  double tie_width(double value, std::span<const double> expected, double error) const override {
+    return SpectrumStatistic::tie_width(value, expected, error) + 10 * kMixtureTolerance;
+  }
 };
 
 }  // namespace

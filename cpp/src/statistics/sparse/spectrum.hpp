@@ -39,7 +39,7 @@ class SpectrumStatistic : public Statistic {
 
   void score(const Tables& tables, std::span<double> values) const final;
   std::unique_ptr<Scorer> prepare(std::span<const double> expected, bool sparse) const final;
-  double tie_width(double value, std::span<const double> expected, double fit_error) const final;
+  double tie_width(double value, std::span<const double> expected, double fit_error) const override;
 
   /// There is at least one class, and their means ascend.
   virtual Rule rule_for(std::vector<CellClass> classes) const = 0;
