@@ -42,6 +42,7 @@ def method_of(observed, model=None, statistic="rms", **options):
         (12, np.ones(4), None, "ks", "exact"),
         (12, ZIPF[:4], Zipf(), "rms", "exact"),
         (10**6, np.ones((2, 2)), Independence(fixed="both"), "nll", "exact"),
+        (10**6, np.outer([1, 9], [1, 20, 10**6]), Independence(fixed="both"), "g", "exact"),
         (10**6, [1, 2, 1], HardyWeinberg(conditional=True), "nll", "exact"),
         *(
             (10**6, ZIPF, model, name, "asymptotic")

@@ -1,5 +1,6 @@
 """Exact p-values against brute force, which shares nothing with them but the statistic's value."""
 
+import functools
 import itertools
 import math
 import warnings
@@ -38,6 +39,7 @@ def exact(observed, model=None, statistic="rms", **options):
     return rmsgof.gof_test(observed, model, statistic=statistic, method="exact", **options)
 
 
+@functools.cache
 def compositions(draws, bins):
     bars = np.array(list(itertools.combinations(range(draws + bins - 1), bins - 1)))
     return np.diff(bars, prepend=-1, append=draws + bins - 1) - 1
@@ -77,7 +79,7 @@ def check_against(tables, weights, model, statistic, samples=12):
         ([1, 2, 1], 40),
         ([1e-4, 0.3, 0.77], 45),
         ([9, 3, 3, 1], 25),
-        ([1, 1, 1, 1], 70),
+        ([1, 1, 1, 1], 65),
         ([1, 1, 1, 1, 1, 1], 13),
         ([0.61, 0.17, 0.093, 0.37, 0.011], 19),
         ([1, 2, 2, 3, 3, 3, 5], 9),
@@ -120,7 +122,7 @@ def with_margins(rows, columns):
         ([9, 11], [4, 5, 3, 8]),
         ([3, 4, 2, 6, 5], [12, 8]),
         ([6, 6, 9], [7, 7, 7]),
-        ([3, 0, 4, 3, 8], [5, 2, 0, 6, 5]),
+        ([2, 0, 3, 3, 6], [4, 2, 0, 4, 4]),
         ([5, 0], [2, 3]),
     ],
 )

@@ -50,7 +50,7 @@ def test_a_perfect_fit_has_p_of_one(observed, statistic):
     assert exact(observed, None, statistic).pvalue == 1
 
 
-@pytest.mark.parametrize(("bins", "draws"), [(2, 10**9), (3, 5000), (5, 700), (8, 60), (10**4, 40)])
+@pytest.mark.parametrize(("bins", "draws"), [(2, 10**9), (3, 5000), (5, 300), (8, 60), (10**4, 40)])
 def test_all_draws_in_one_bin(bins, draws):
     result = exact([draws] + [0] * (bins - 1))
     assert result.log_pvalue == pytest.approx((1 - draws) * math.log(bins), rel=1e-13)

@@ -149,13 +149,14 @@ Mass Line::tail(const AdditiveStatistic& statistic, double threshold) const {
   if (reaches(inside)) return Mass(1);
 
   const double stride = std::ceil(spread()) + 1;
-  Mass total;
-  for (const double direction : {1.0, -1.0}) {
-    if (!reaches(end(direction))) continue;
-    const double edge = first_where(inside, end(direction), direction, stride, reaches);
-    total += direction > 0 ? between(edge, range_.most) : between(range_.least, edge);
+  const double below = first_where(inside, range_.least, -1, stride, reaches);
+  const double above = first_where(inside, range_.most, 1, stride, reaches);
+  // A narrow middle is the shorter sum, and taking it from 1 loses under two digits.
+  if (above - below < 4 * stride) {
+    const double rest = -std::expm1(between(below + 1, above - 1).log());
+    if (rest > 0.03) return Mass(rest);
   }
-  return total;
+  return between(range_.least, below) + between(above, range_.most);
 }
 
 }  // namespace rmsgof::exact

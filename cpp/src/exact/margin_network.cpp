@@ -108,7 +108,7 @@ Network margin_network(const Support& support, const AdditiveStatistic& statisti
   std::uint64_t keys = 1, full = 0;
   for (std::size_t i = 0; i < support.crosses; ++i) {
     const double radix = support.margins[exchangeable ? support.crosses - 1 : i] + 1;
-    if (static_cast<double>(keys) * radix > 0x1p62) throw TooLarge();
+
     strides[i] = keys;
     full += keys * static_cast<std::uint64_t>(support.margins[i]);
     keys *= radices[i] = static_cast<std::uint64_t>(radix);
@@ -172,8 +172,15 @@ Network margin_network(const Support& support, const AdditiveStatistic& statisti
 
 }  // namespace
 
+bool has_margin_network(const Support& support) {
+  double keys = 1;
+  for (std::size_t i = 0; i < support.crosses; ++i) keys *= support.margins[i] + 1;
+  return keys <= 0x1p62;
+}
+
 Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, double threshold,
                  Outlook outlook) {
+  if (!has_margin_network(support)) throw TooLarge();
   const std::optional<double> shift = exchange_shift(support, statistic);
   return network_tail(margin_network(support, statistic, shift.has_value()),
                       threshold + shift.value_or(0), outlook);

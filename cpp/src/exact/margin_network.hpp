@@ -5,6 +5,9 @@
 
 namespace rmsgof::exact {
 
+/// Whether the crossing margins are few and small enough for their remainders to be numbered.
+bool has_margin_network(const Support& support);
+
 /// The probability that the terms add up to `threshold` or more. Throws TooLarge as soon as the
 /// network is on course to pass kMostEdges.
 Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, double threshold,

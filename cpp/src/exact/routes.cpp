@@ -55,6 +55,7 @@ class Conditional {
 
   double steps() const {
     if (is_line()) return Line(support_).steps();
+    if (!has_margin_network(support_)) return kInfinity;
     // A layer's nodes have to be hashed, and its edges visited from both ends.
     return network_steps(2 * support_.half_tables(), support_.cells.size());
   }

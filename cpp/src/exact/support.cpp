@@ -74,13 +74,21 @@ double Support::half_tables() const {
   std::vector<double> forward(cells.size()), backward(cells.size()), ways(cells.size(), 1);
   double before = 1;
   for_each_strip(*this, [&](std::size_t first, std::size_t size, double draws) {
-    // i cells hold at most `draws` draws in C(draws + i, i) ways; the last cell has no choice.
-    double partial = 1;
+    // i cells hold at most `draws` draws in C(draws + i, i) ways, and each cell at most its
+    // crossing margin. A strip's last cell has no choice, nor has any cell of a last strip that is
+    // crossed.
+    const bool forced = crosses > 0 && first + size == cells.size();
+    double shared = 1, capped = 1;
     for (std::size_t i = 1; i <= size; ++i) {
-      if (i < size) partial *= (draws + static_cast<double>(i)) / static_cast<double>(i);
-      forward[first + i - 1] = before * partial;
-      backward[first + size - i] = partial;
+      if (i < size) {
+        shared *= (draws + static_cast<double>(i)) / static_cast<double>(i);
+        capped *= 1 + (crosses > 0 ? margins[cells[first + i - 1].cross] : draws);
+      }
+      forward[first + i - 1] = before * (forced ? 1 : std::min(shared, capped));
+      backward[first + size - i] = shared;
     }
+    const double partial = std::min({shared, capped, forced ? before : kInfinity});
+    for (std::size_t i = first; i < first + size; ++i) backward[i] = std::min(backward[i], partial);
     before *= ways[first] = partial;
   });
   double after = 1;
