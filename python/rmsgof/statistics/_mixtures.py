@@ -46,9 +46,6 @@ class Profile(MixtureRatio):
     def name(self) -> str:
         return "profile"
 
-    def _nanoseconds(self, bins: float) -> float:
-        return 20_000 + 300 * bins
-
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.profile()
 
@@ -87,9 +84,6 @@ class SoftClustered(MixtureRatio):
     @property
     def name(self) -> str:
         return f"soft-clustered({self.clusters})"
-
-    def _nanoseconds(self, bins: float) -> float:
-        return self.clusters * (10_000 + 15 * bins)
 
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.soft_clustered(self.clusters)

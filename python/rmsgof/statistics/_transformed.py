@@ -193,9 +193,6 @@ class Smoothed(Transformed):
     def _bind(self, layout: Layout, fit: Fit) -> Statistic:
         return self._with_inner(self._inner._bind(layout, fit))
 
-    def _nanoseconds(self, bins: float) -> float:
-        return self.steps * bins + self._inner._nanoseconds(bins)
-
     def _native(self, fit: Fit) -> core.Statistic:
         return sparse.smoothed(self._inner._native(fit), self.rate, self.steps)
 
