@@ -113,7 +113,7 @@ def test_an_impossible_bin_gives_zero():
         (10**6, None, {"statistic": "g"}),
         ((10**5, 30), None, {"statistic": "g"}),
         (30, None, {"statistic": "g", "n_resamples": 10**10}),
-        (5000, None, {"statistic": Profile()}),
+        (200, None, {"statistic": Profile(), "n_resamples": 10**7}),
         (4, Custom(LINEAR.probabilities, 0.2, [(0, 0.5)]), {"n_resamples": 10**7}),
     ],
 )
