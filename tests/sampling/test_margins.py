@@ -46,8 +46,9 @@ def test_a_rare_cell_of_a_vast_table():
     assert_drawn_from(tables[:, 0], stats.poisson(3))
 
 
-def test_joint_law_with_both_margins_fixed():
-    table = np.array([[2, 1, 0, 1], [1, 2, 0, 2], [0, 1, 0, 2]])
+@pytest.mark.parametrize("corner", [2, 120], ids=["from an urn", "hypergeometric"])
+def test_joint_law_with_both_margins_fixed(corner):
+    table = np.array([[2, 1, 0, 1], [1, 2, 0, 2], [0, 1, 0, corner]])
     distinct, times = np.unique(
         replicates(table, Independence("both"), 100_000), axis=0, return_counts=True
     )

@@ -30,16 +30,17 @@ class Independence final : public Model {
         columns_(columns),
         fixed_(fixed) {}
 
-  void fit(std::span<const double> counts, std::span<const double>, std::span<double> expected,
-           std::span<double> parameters) const override {
-    const auto by_row = parameters.first(rows_), by_column = parameters.subspan(rows_);
-    const double total = add_margins(counts, by_row, by_column), divisor = std::max(total, 1.0);
-    for (double& column : by_column) column /= divisor;
-    for (std::size_t i = 0; i < rows_; ++i) {
-      for (std::size_t j = 0; j < columns_; ++j)
-        expected[i * columns_ + j] = by_row[i] * by_column[j];
-      by_row[i] /= divisor;
-    }
+  void fit(std::span<const double> counts, std::span<const double> guess,
+           std::span<double> expected, std::span<double> parameters) const override {
+    fit_rows(counts, guess, expected, parameters);
+  }
+
+  void fit_rows(std::span<const double> counts, std::span<const double>, std::span<double> expected,
+                std::span<double> parameters) const override {
+    // Narrow tables come in their millions, and a constant width makes their loops vanish.
+    if (columns_ == 2) return fit_tables_of<2>(counts, expected.data(), parameters.data());
+    if (columns_ == 3) return fit_tables_of<3>(counts, expected.data(), parameters.data());
+    fit_tables_of<0>(counts, expected.data(), parameters.data());
   }
 
   bool refits(Sampling) const override { return fixed_ != FixedMargins::both; }
@@ -53,7 +54,7 @@ class Independence final : public Model {
     if (fixed_ == FixedMargins::none) return Model::sampler(counts, expected, sampling, tables);
     require_fixed_total(sampling);
     std::vector<double> by_row(rows_), by_column(columns_);
-    add_margins(counts, by_row, by_column);
+    add_margins(counts.data(), columns_, by_row.data(), by_column.data());
     return fixed_ == FixedMargins::rows ? fixed_rows_sampler(by_row, by_column, tables)
                                         : fixed_margins_sampler(by_row, by_column);
   }
@@ -69,20 +70,39 @@ class Independence final : public Model {
   }
 
  private:
-  double add_margins(std::span<const double> counts, std::span<double> by_row,
-                     std::span<double> by_column) const {
-    double total = 0;
-    for (std::size_t i = 0; i < rows_; ++i) {
-      double row = 0;
-      for (std::size_t j = 0; j < columns_; ++j) row += counts[i * columns_ + j];
-      total += by_row[i] = row;
+  [[gnu::always_inline]] void add_margins(const double* __restrict counts, std::size_t columns,
+                                          double* __restrict by_row,
+                                          double* __restrict by_column) const {
+    std::fill_n(by_column, columns, 0.0);
+    for (std::size_t i = 0; i < rows_; ++i, counts += columns) {
+      double row = counts[0];
+      for (std::size_t j = 1; j < columns; ++j) row += counts[j];
+      for (std::size_t j = 0; j < columns; ++j) by_column[j] += counts[j];
+      by_row[i] = row;
     }
-    for (std::size_t j = 0; j < columns_; ++j) {
-      double column = 0;
-      for (std::size_t i = 0; i < rows_; ++i) column += counts[i * columns_ + j];
-      by_column[j] = column;
+  }
+
+  template <std::size_t kColumns>
+  void fit_tables_of(std::span<const double> counts, double* __restrict expected,
+                     double* __restrict parameters) const {
+    const std::size_t columns = kColumns > 0 ? kColumns : columns_;
+    for (std::size_t start = 0; start < counts.size();
+         start += bins(), parameters += parameter_count()) {
+      double* const by_row = parameters;
+      double* const by_column = parameters + rows_;
+      double narrow[kColumns + 1];
+      double* const shares = kColumns > 0 ? narrow : by_column;
+      add_margins(counts.data() + start, columns, by_row, shares);
+      double total = 0;
+      for (std::size_t j = 0; j < columns; ++j) total += shares[j];
+      total = std::max(total, 1.0);
+      for (std::size_t j = 0; j < columns; ++j) by_column[j] = shares[j] /= total;
+      const double per_draw = 1 / total;
+      for (std::size_t i = 0; i < rows_; ++i) {
+        for (std::size_t j = 0; j < columns; ++j) *expected++ = by_row[i] * shares[j];
+        by_row[i] *= per_draw;
+      }
     }
-    return total;
   }
 
   std::size_t rows_, columns_;

@@ -14,12 +14,12 @@
 namespace rmsgof {
 namespace {
 
-constexpr double kSingleDrawCost = 1.4;
 constexpr double kVariateCost = 55;
-constexpr double kSlotCost = 6;
+constexpr double kSlotCost = 9;
 constexpr double kMaxSlots = 1 << 23;  // 100 MB of tables
 constexpr double kNever = std::numeric_limits<double>::infinity();
 
+double draw_cost(double bins) { return bins <= Stream::kWidth ? 0.5 : bins < 50'000 ? 1.4 : 5; }
 double attempt_cost(double bins) { return 10 + (bins < 2000 ? 0.9 : 2.0) * bins; }
 
 // A rung aimed `margin` standard deviations short: the attempts it takes, 1 / Phi(margin), and the
@@ -42,7 +42,7 @@ Plan one_rung(double bins, double missing) {
   Rung rung{};
   for (const Aim& aim : kAims) {
     const double cost =
-        aim.attempts * attempt_cost(bins) + aim.shortfall * spread * kSingleDrawCost;
+        aim.attempts * attempt_cost(bins) + aim.shortfall * spread * draw_cost(bins);
     if (cost < best.cost_per_table && aim.margin < spread) {
       best.cost_per_table = cost;
       rung = {missing, missing - aim.margin * spread};
@@ -56,9 +56,9 @@ Plan full_ladder(double bins, double draws) {
   constexpr Aim kTop = kAims[4], kLower = kAims[2];
   const double spread = std::sqrt(draws);
   // Below this many missing draws, a rung costs more than drawing them singly.
-  const double break_even = kLower.attempts * attempt_cost(bins) / kSingleDrawCost;
+  const double break_even = kLower.attempts * attempt_cost(bins) / draw_cost(bins);
   const double least = std::ceil(break_even + 1.5 * std::sqrt(break_even));
-  Plan plan{{}, kTop.attempts * attempt_cost(bins) + 0.6 * least * kSingleDrawCost};
+  Plan plan{{}, kTop.attempts * attempt_cost(bins) + 0.6 * least * draw_cost(bins)};
   for (double missing = least; missing < std::min((kTop.margin + 2.5) * spread, draws);
        missing = std::ceil(missing + std::max(0.7 * least, 0.15 * missing))) {
     plan.ladder.push_back({missing, missing - 0.3 * std::sqrt(missing)});
@@ -104,7 +104,7 @@ std::unique_ptr<Sampler> multinomial_sampler(std::span<const double> weights, do
 
   const double without_tables = count * bins * kVariateCost;
   Ladder best;
-  double least_cost = count * draws * kSingleDrawCost;
+  double least_cost = count * draws * draw_cost(bins);
   for (Plan plan : {one_rung(bins, draws), full_ladder(bins, draws)}) {
     const double running_cost = count * plan.cost_per_table;
     double slots = 0;

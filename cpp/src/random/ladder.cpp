@@ -16,7 +16,7 @@ class Tallies {
   Tallies(SamplerScratch& scratch, std::size_t rows, std::size_t bins)
       : rows_(rows), bins_(bins), stride_(padded(bins)) {
     scratch.tallies.assign((rows + 1) * stride_, 0);
-    const std::size_t words = std::max(padded(rows * bins) + Stream::kWidth, kWordsAtOnce);
+    const std::size_t words = std::max(padded(rows * bins), kWordsAtOnce) + Stream::kWidth;
     if (scratch.words.size() < words) scratch.words.resize(words);
     tallies_ = scratch.tallies.data();
     words_ = scratch.words.data();
@@ -29,6 +29,7 @@ class Tallies {
   }
 
   void top_up(const Categorical& single, std::span<const std::uint32_t> missing, Stream& stream) {
+    const auto count_few = sampling_kernels().count_few;
     std::size_t wanted = 0;
     for (const std::uint32_t draws : missing) wanted += draws;
     const std::uint32_t *next = words_, *end = words_;
@@ -44,7 +45,12 @@ class Tallies {
           end = words_ + count;
         }
         const auto now = std::min(left, static_cast<std::size_t>(end - next));
-        for (const std::uint32_t* const stop = next + now; next < stop; ++next) ++tally[*next];
+        if (bins_ <= Stream::kWidth) {
+          count_few(next, now, tally);
+        } else {
+          for (std::size_t i = 0; i < now; ++i) ++tally[next[i]];
+        }
+        next += now;
         left -= now;
       }
     }

@@ -23,10 +23,49 @@ void take(Stream& stream, double wanted, std::span<double> stock, double total, 
   }
 }
 
+// A word, as a whole number below `bound`; or `bound` itself for the few words that would bias it.
+std::uint32_t below(std::uint32_t word, std::uint32_t bound) {
+  constexpr std::uint32_t kBase = 0xFFFFFFFF;
+  const std::uint64_t product = std::uint64_t{word} * bound, remainder = product % kBase;
+  return remainder < bound && remainder < kBase % bound
+             ? bound
+             : static_cast<std::uint32_t>(product / kBase);
+}
+
+// Takes items from an urn one at a time, for all rows but the last.
+template <class Cell>
+void deal_singly(Stream& stream, SamplerScratch& scratch, std::span<const double> row_totals,
+                 std::span<const double> stock, Cell cell) {
+  std::vector<std::uint32_t>& urn = scratch.cells;
+  urn.clear();
+  for (std::uint32_t kind = 0; kind < stock.size(); ++kind) {
+    urn.insert(urn.end(), static_cast<std::size_t>(stock[kind]), kind);
+  }
+  auto left = static_cast<std::uint32_t>(urn.size());
+  scratch.words.resize(std::max(scratch.words.size(), left + Stream::kWidth));
+  stream.fill(scratch.words.data(), left - static_cast<std::size_t>(row_totals.back()));
+  const std::uint32_t* word = scratch.words.data();
+  for (std::size_t row = 0; row + 1 < row_totals.size(); ++row) {
+    for (const auto end = left - static_cast<std::uint32_t>(row_totals[row]); left > end; --left) {
+      std::uint32_t place = below(*word++, left);
+      for (std::uint32_t spare[Stream::kWidth]; place == left; place = below(spare[0], left)) {
+        stream.fill(spare, 1);
+      }
+      ++cell(row, urn[place]);
+      urn[place] = urn[left - 1];
+    }
+  }
+  while (left > 0) ++cell(row_totals.size() - 1, urn[--left]);
+}
+
 // Deals `stock` out to rows with the given totals, adding each share to cell(row, kind).
 template <class Cell>
-void deal(Stream& stream, std::span<const double> row_totals, std::span<double> stock, double total,
-          Cell cell) {
+void deal(Stream& stream, SamplerScratch& scratch, std::span<const double> row_totals,
+          std::span<double> stock, double total, Cell cell) {
+  // A hypergeometric variate costs as much as a dozen single items.
+  const auto variates = static_cast<double>((row_totals.size() - 1) * (stock.size() - 1));
+  if (total < std::min(12 * variates, 1e7))
+    return deal_singly(stream, scratch, row_totals, stock, cell);
   for (std::size_t row = 0; row < row_totals.size(); ++row) {
     if (row % 64 == 63) checkpoint();
     take(stream, row_totals[row], stock, total,
@@ -87,9 +126,10 @@ class FixedMarginsSampler final : public Sampler {
     std::ranges::fill(counts, 0.0);
     for (std::size_t table = 0, tables = tables_in(counts); table < tables; ++table) {
       scratch.counts = columns_;
-      deal(stream, rows_, scratch.counts, total_, [&](std::size_t i, std::size_t j) -> double& {
-        return counts[table * bins() + i * columns_.size() + j];
-      });
+      deal(stream, scratch, rows_, scratch.counts, total_,
+           [&](std::size_t i, std::size_t j) -> double& {
+             return counts[table * bins() + i * columns_.size() + j];
+           });
     }
   }
 
@@ -118,7 +158,7 @@ class GenotypeSampler final : public Sampler {
       std::ranges::copy(alleles_, second.begin());
       take(stream, people_, second, 2 * people_,
            [&](std::size_t kind) -> double& { return first[kind]; });
-      deal(stream, first, second, people_, [&](std::size_t i, std::size_t j) -> double& {
+      deal(stream, scratch, first, second, people_, [&](std::size_t i, std::size_t j) -> double& {
         const std::size_t high = std::max(i, j);
         return counts[table * bins() + high * (high + 1) / 2 + std::min(i, j)];
       });

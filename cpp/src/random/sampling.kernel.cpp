@@ -49,10 +49,11 @@ void generate(Stream::State& state, std::uint32_t* out, std::size_t count) {
   return outcomes;
 }
 
-[[gnu::always_inline]] inline Words outcomes_of(AliasView tables, Words offsets, Words masks,
-                                                Words words, Stream& stream) {
+template <class Fetch>
+[[gnu::always_inline]] inline Words outcomes_of(AliasView tables, Fetch fetch, Words offsets,
+                                                Words masks, Words words, Stream& stream) {
   const Words slots = words & masks;
-  const Words entries = gather(tables.entries, offsets + slots);
+  const Words entries = fetch(offsets + slots);
   const Words level = words & ~masks, threshold = entries & ~masks;
   const Words outcomes = level < threshold ? slots : entries & masks;
   if (__builtin_expect(any_equal(level, threshold), false)) {
@@ -61,14 +62,45 @@ void generate(Stream::State& state, std::uint32_t* out, std::size_t count) {
   return outcomes;
 }
 
+inline auto from_memory(AliasView tables) {
+  return [tables](Words at) { return gather(tables.entries, at); };
+}
+
 void look_up(AliasView table, std::uint32_t mask, std::uint32_t* words, std::size_t count,
              Stream& stream) {
   // Whole groups of kWidth at every level, so that all levels settle the same ties.
-  for (std::size_t group = 0; group < count; group += Stream::kWidth) {
-    for (std::size_t i = group; i < group + Stream::kWidth; i += kWordLanes) {
-      store(words + i, outcomes_of(table, Words{}, Words{} + mask, load(words + i), stream));
+  const auto run = [&](auto fetch) {
+    for (std::size_t i = 0; i < (count + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+         i += kWordLanes) {
+      store(words + i, outcomes_of(table, fetch, Words{}, Words{} + mask, load(words + i), stream));
     }
+  };
+#if defined(__AVX2__)
+  if (mask < 2 * kWordLanes) {
+    const SmallTable entries(table.entries, mask + 1);
+    return run([entries](Words at) { return entries[at]; });
   }
+#endif
+  run(from_memory(table));
+}
+
+void count_few(const std::uint32_t* outcomes, std::size_t count, std::uint32_t* tally) {
+#if defined(__AVX2__)
+  // Counting in the bytes of registers spares the stalls of adding to the same few words of memory.
+  for (constexpr std::size_t kByteHolds = 240; count > 0;) {
+    const std::size_t now = count < kByteHolds ? count : kByteHolds;
+    Words quarters[4] = {};
+    for (std::size_t i = 0; i < now; i += kWordLanes) {
+      const Words shifts = load(outcomes + i) * 8, ones = first_ones(now - i);
+      for (std::uint32_t q = 0; q < 4; ++q) quarters[q] += shift_or_zero(ones, shifts - 32 * q);
+    }
+    add_byte_sums(quarters, tally);
+    outcomes += now;
+    count -= now;
+  }
+#else
+  for (std::size_t i = 0; i < count; ++i) ++tally[outcomes[i]];
+#endif
 }
 
 void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
@@ -79,8 +111,9 @@ void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::
     Words totals{};
     for (std::size_t i = 0; i < bins; i += kWordLanes) {
       const Words counts =
-          load(rung.lowest + i) + outcomes_of(rung.tables, load(rung.offsets + i),
-                                              load(rung.masks + i), load(words + i), stream);
+          load(rung.lowest + i) + outcomes_of(rung.tables, from_memory(rung.tables),
+                                              load(rung.offsets + i), load(rung.masks + i),
+                                              load(words + i), stream);
       store(scratch + i, counts);
       totals += counts;
     }
@@ -106,6 +139,6 @@ void widen(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, dou
 
 }  // namespace
 
-const SamplingKernels RMSGOF_LEVEL::sampling_kernels{generate, look_up, attempt, widen};
+const SamplingKernels RMSGOF_LEVEL::sampling_kernels{generate, look_up, attempt, count_few, widen};
 
 }  // namespace rmsgof

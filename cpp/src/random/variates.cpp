@@ -1,8 +1,8 @@
 #include "random/variates.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <vector>
 
 #include "numeric/poisson_terms.hpp"
 
@@ -54,7 +54,7 @@ struct TwoByTwo {
 
   double log_probability(double k) const {
     static const auto log_factorials = [] {
-      std::array<double, 8192> table{};
+      std::vector<double> table(1 << 16);
       for (std::size_t i = 2; i < table.size(); ++i) {
         const auto n = static_cast<double>(i);
         table[i] = n * std::log(n) - n + stirling_remainder(n);

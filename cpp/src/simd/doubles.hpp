@@ -89,9 +89,21 @@ struct OrderedSum {
   static constexpr std::size_t kParts = kWidth / kLanes;
   Doubles part[kParts] = {};
 
+  // ((s0 + s4) + (s2 + s6)) + ((s1 + s5) + (s3 + s7))
   double total() const {
-    const auto at = [&](std::size_t i) { return part[i / kLanes][i % kLanes]; };
-    return ((at(0) + at(4)) + (at(2) + at(6))) + ((at(1) + at(5)) + (at(3) + at(7)));
+#if defined(__AVX512F__)
+    const auto four = __builtin_shufflevector(part[0], part[0], 0, 1, 2, 3) +
+                      __builtin_shufflevector(part[0], part[0], 4, 5, 6, 7);
+#elif defined(__AVX2__)
+    const Doubles four = part[0] + part[1];
+#endif
+#if defined(__AVX2__)
+    const auto two =
+        __builtin_shufflevector(four, four, 0, 1) + __builtin_shufflevector(four, four, 2, 3);
+#else
+    const Doubles two = (part[0] + part[2]) + (part[1] + part[3]);
+#endif
+    return two[0] + two[1];
   }
 };
 

@@ -80,6 +80,77 @@ inline std::uint32_t sum(Words x) {
   return four[0];
 }
 
+#if defined(__AVX2__)
+/// Up to 2 kWordLanes words, held in registers.
+struct SmallTable {
+  Words low, high;
+
+  SmallTable(const std::uint32_t* table, std::size_t size) {
+    std::uint32_t copy[2 * kWordLanes] = {};
+    __builtin_memcpy(copy, table, size * sizeof *table);
+    low = load(copy);
+    high = load(copy + kWordLanes);
+  }
+
+  Words operator[](Words index) const {
+#if defined(__AVX512F__)
+    return reinterpret_cast<Words>(_mm512_permutex2var_epi32(reinterpret_cast<__m512i>(low),
+                                                             reinterpret_cast<__m512i>(index),
+                                                             reinterpret_cast<__m512i>(high)));
+#else
+    const auto pick = [&](Words from) {
+      return reinterpret_cast<Words>(_mm256_permutevar8x32_epi32(reinterpret_cast<__m256i>(from),
+                                                                 reinterpret_cast<__m256i>(index)));
+    };
+    return reinterpret_cast<SignedWords>(index) < 8 ? pick(low) : pick(high);
+#endif
+  }
+};
+
+/// 1 in the first `count` lanes and 0 in the rest. `count` is below 2^31.
+inline Words first_ones(std::size_t count) {
+  Words lanes;
+  for (std::uint32_t lane = 0; lane < kWordLanes; ++lane) lanes[lane] = lane;
+  return (lanes - static_cast<std::uint32_t>(count)) >> 31;
+}
+
+/// x << shift, or 0 if the shift is 32 or more.
+inline Words shift_or_zero(Words x, Words shift) {
+#if defined(__AVX512F__)
+  return reinterpret_cast<Words>(_mm512_maskz_sllv_epi32(0xFFFF, reinterpret_cast<__m512i>(x),
+                                                         reinterpret_cast<__m512i>(shift)));
+#else
+  return reinterpret_cast<Words>(
+      _mm256_sllv_epi32(reinterpret_cast<__m256i>(x), reinterpret_cast<__m256i>(shift)));
+#endif
+}
+
+/// Adds to out[4 q + b] the sum over the lanes of byte b of quarters[q]. No sum may pass 255.
+inline void add_byte_sums(const Words (&quarters)[4], std::uint32_t* out) {
+  __m256i x[4];
+  for (int q = 0; q < 4; ++q) {
+#if defined(__AVX512F__)
+    x[q] = reinterpret_cast<__m256i>(
+        __builtin_shufflevector(quarters[q], quarters[q], 0, 1, 2, 3, 4, 5, 6, 7) +
+        __builtin_shufflevector(quarters[q], quarters[q], 8, 9, 10, 11, 12, 13, 14, 15));
+#else
+    x[q] = reinterpret_cast<__m256i>(quarters[q]);
+#endif
+  }
+  const __m256i halves =
+      _mm256_hadd_epi32(_mm256_hadd_epi32(x[0], x[1]), _mm256_hadd_epi32(x[2], x[3]));
+  const __m128i bytes =
+      _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1));
+#if defined(__AVX512F__)
+  store(out, load(out) + reinterpret_cast<Words>(_mm512_maskz_cvtepu8_epi32(0xFFFF, bytes)));
+#else
+  store(out, load(out) + reinterpret_cast<Words>(_mm256_cvtepu8_epi32(bytes)));
+  store(out + 8,
+        load(out + 8) + reinterpret_cast<Words>(_mm256_cvtepu8_epi32(_mm_srli_si128(bytes, 8))));
+#endif
+}
+#endif
+
 /// kLanes words below 2^31, as doubles.
 inline Doubles load_as_doubles(const std::uint32_t* from) {
 #if defined(__AVX512F__)
