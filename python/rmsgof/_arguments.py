@@ -1,7 +1,8 @@
 """Checks and conversions for the plain arguments that many functions share."""
 
+import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,9 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Seed: TypeAlias = "int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None"
+
+#: The most numbers that one array going in or coming out may hold: 8 GB of them.
+MAX_CELLS = 1_000_000_000
 
 
 def whole_number(name: str, value: object, least: int, most: int = 2**53) -> int:
@@ -48,6 +52,23 @@ def one_of(name: str, value: object, options: Collection[str]) -> str:
     raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
 
 
+def check_cells(name: str, cells: float) -> None:
+    """Refuse an array that is too large, before any memory is spent on it."""
+    if cells > MAX_CELLS:
+        raise ValueError(
+            f"{name} calls for {cells:,.0f} numbers, and the limit for one call is "
+            f"{MAX_CELLS:,}; work in slices"
+        )
+
+
+def output_shape(size: object, cells_each: int = 1) -> tuple[int, ...]:
+    """Return the shape that a `size` argument asks for: None, a number or a sequence of them."""
+    sizes = () if size is None else size if isinstance(size, Sequence) else (size,)
+    shape = tuple(whole_number("size", length, 0) for length in sizes)
+    check_cells("size", math.prod(shape) * cells_each)
+    return shape
+
+
 def numeric_array(name: str, values: object) -> NDArray[Any]:
     """Return `values` as an array of integers or floats, in the dtype they came in."""
     if isinstance(values, np.ndarray) and hasattr(values, "mask") and np.any(values.mask):
@@ -56,6 +77,7 @@ def numeric_array(name: str, values: object) -> NDArray[Any]:
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} is ragged: every row must have the same length") from error
+    check_cells(name, array.size)
     if array.dtype.kind == "O":
         for item in array.flat:
             if not isinstance(item, numbers.Number) or isinstance(item, complex):

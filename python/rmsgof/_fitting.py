@@ -1,10 +1,11 @@
 """From the user's counts and model to a checked `Fit`."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from rmsgof._arguments import Floats
+from rmsgof._arguments import Floats, check_cells
 from rmsgof._input.containers import separate
 from rmsgof._input.counts import Observed, check_counts
 from rmsgof._input.labels import Labelled, Labels, align, positions_in, warn_of_accidental_order
@@ -143,6 +144,7 @@ def _broadcast(
         raise ValueError(
             f"model has shape {model_shape}, which does not broadcast against observed's {own}"
         ) from None
+    check_cells("observed, broadcast against model,", math.prod(shape))
     kept = (
         x if n == m else None for x, n, m in zip(data.labels, own, shape[-len(own) :], strict=True)
     )

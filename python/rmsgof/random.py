@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rmsgof._arguments import Integers, Seed, numeric_array, seed_key, whole_number
+from rmsgof._arguments import Integers, Seed, numeric_array, output_shape, seed_key, whole_number
 from rmsgof._core import random as core
 from rmsgof._input.weights import check_weights
 from rmsgof._stored import FORMAT_VERSION, check_format
@@ -16,14 +16,6 @@ __all__ = ["CMWC"]
 _LAG = 4096
 # Python runs between steps of this many words, which is when it notices Ctrl-C.
 _WORDS_PER_STEP = 1 << 22
-
-
-def _shape(size: object) -> tuple[int, ...]:
-    if size is None:
-        return ()
-    return tuple(
-        whole_number("size", n, 0) for n in (size if isinstance(size, tuple | list) else [size])
-    )
 
 
 class CMWC:
@@ -69,7 +61,7 @@ class CMWC:
 
     def raw(self, size: int | tuple[int, ...] | None = None) -> Any:
         """The next outputs, uniform on 0 ... 2**32 - 2: one int, or `size` of them as uint32."""
-        words = np.empty(_shape(size), dtype=np.uint32)
+        words = np.empty(output_shape(size), dtype=np.uint32)
         flat = words.reshape(-1)
         for start in range(0, flat.size, _WORDS_PER_STEP):
             self._generator.fill(flat[start : start + _WORDS_PER_STEP])
@@ -83,10 +75,11 @@ class CMWC:
         Returns integer counts of shape ``(*size, bins)``. The call spends four outputs on seeding
         the SIMD streams that the simulations use, and samples exactly as they do.
         """
-        draws, shape = whole_number("draws", draws, 0), _shape(size)
+        draws = whole_number("draws", draws, 0)
         weights, _ = check_weights("p", numeric_array("p", p))
         if weights.ndim != 1:
             raise ValueError(f"p must be one vector, but its shape is {weights.shape}")
+        shape = output_shape(size, len(weights))
         tables = math.prod(shape)
         sampler = core.multinomial_sampler(weights, draws, tables)
         counts = sampler.draw(tables, self._generator.next_key(), 1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats, Seed, float_array, seed_key, whole_number
+from rmsgof._arguments import Floats, Seed, float_array, output_shape, seed_key
 from rmsgof._core import distribution as core
 from rmsgof._stored import Stored
 from rmsgof._warnings import warn
@@ -129,8 +129,7 @@ class Law(Stored):
         """
         if rng is not None and random_state is not None:
             raise TypeError("pass rng or random_state, not both")
-        sizes = () if size is None else size if isinstance(size, Sequence) else (size,)
-        shape = tuple(whole_number("size", length, 0) for length in sizes)
+        shape = output_shape(size)
         generator = np.random.default_rng(seed_key(random_state if rng is None else rng))
         draws = np.empty(math.prod(shape))
         step = max(1, _CHUNK // self._numbers_per_draw())

@@ -10,14 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from rmsgof._arguments import numeric_array
-from rmsgof._core.engine import MAX_BINS
+from rmsgof._arguments import check_cells, numeric_array
 from rmsgof._input.frames import from_pandas, from_polars
 from rmsgof._input.labelled_counts import LabelledCounts
 from rmsgof._input.labels import Labelled, Labels, positions_of
 from rmsgof._input.margins import refuse_margins
 
-_MOST_CELLS = 5 * MAX_BINS
 _PLAIN = frozenset((int, float, list, tuple, np.ndarray, np.int64, np.float64))
 
 
@@ -64,7 +62,7 @@ def _read(name: str, data: Any, axes: int) -> Labelled:
     if library == "polars":
         return from_polars(name, data, axes)
     if library == "scipy":
-        _check_size(name, data.shape)
+        check_cells(f"{name}, with its empty cells,", math.prod(data.shape))
         data = data.toarray()
     return _unlabelled(name, data)
 
@@ -72,14 +70,6 @@ def _read(name: str, data: Any, axes: int) -> Labelled:
 def _unlabelled(name: str, data: Any) -> Labelled:
     values = numeric_array(name, data)
     return Labelled(values, (None,) * values.ndim)
-
-
-def _check_size(name: str, shape: tuple[int, ...]) -> None:
-    if math.prod(shape) > _MOST_CELLS:
-        raise ValueError(
-            f"{name} has {math.prod(shape):,} cells, counting the empty ones, and at most "
-            f"{_MOST_CELLS:,} can be expanded at once; test it in slices of rows"
-        )
 
 
 def _from_rows(name: str, rows: Sequence[Any], axes: int) -> Labelled:
@@ -110,7 +100,7 @@ def _spread(name: str, part: Labelled, places: Sequence[dict[Any, int] | None], 
         targets.append(
             range(size) if every is None else [every[x] for x in positions_of(name, own or ())]
         )
-    _check_size(name, (rows, *shape))
+    check_cells(f"{name}, with its empty cells,", math.prod((rows, *shape)))
     values = np.zeros(shape, part.values.dtype if part.values.size else np.int64)
     values[np.ix_(*targets)] = part.values
     return values
@@ -127,7 +117,7 @@ def _pivot(name: str, cells: Labelled) -> Labelled:
     sides = list(zip(*pairs, strict=True))
     labels = tuple(tuple(dict.fromkeys(side)) for side in sides)
     shape = tuple(map(len, labels))
-    _check_size(name, shape)
+    check_cells(f"{name}, with its empty cells,", math.prod(shape))
     places = [positions_of(name, own) for own in labels]
     table = np.zeros(shape, cells.values.dtype)
     table[*([own[x] for x in side] for own, side in zip(places, sides, strict=True))] = cells.values

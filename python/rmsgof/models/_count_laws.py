@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from rmsgof._arguments import Floats, one_of, real_number, whole_number
+from rmsgof._arguments import Floats, check_cells, one_of, real_number, whole_number
 from rmsgof._core import models as core
 from rmsgof._input.labels import Labelled, align_by_value
 from rmsgof.models._family import Family, Fit, pad
@@ -14,7 +14,6 @@ from rmsgof.models._specified import NEGLIGIBLE_DRAWS
 
 # An open tail that reaches past this many extra bins is pooled there.
 _MOST_EXTRA_BINS = 1 << 21
-_MOST_PADDED_CELLS = 500_000_000
 
 
 def _optional(name: str, value: object, least: float, most: float = 2.0**53) -> float | None:
@@ -41,20 +40,28 @@ class CountLaw(Model):
         seen = counts.shape[1]
         if self.tail != "open":
             return Windowed(self, seen, first)
-        extra = 32
+        # Each round follows the row with the heaviest tail so far, and then tries the others.
+        bins = seen + 1
         while True:
-            if len(counts) * (seen + extra) > _MOST_PADDED_CELLS:
-                raise ValueError(
-                    f"the open tail needs over {seen + extra:,} bins in each of {len(counts):,} "
-                    'rows; split the batch, or use tail="pooled"'
-                )
-            family = Windowed(self, seen + extra, first)
-            expected = family.model.fit(pad(counts, family.bins), 1)[1]
-            beyond = np.cumsum(expected[:, : seen - 1 : -1], axis=1).max(axis=0, initial=0)
-            spare = int(np.count_nonzero(beyond < NEGLIGIBLE_DRAWS))
-            if spare or extra >= _MOST_EXTRA_BINS:
-                return Windowed(self, family.bins - max(spare - 1, 0), first)
-            extra *= 4
+            check_cells('the open tail (unlike tail="pooled")', len(counts) * bins)
+            beyond = self._expected(counts, bins, first)[:, -1]
+            if beyond.max(initial=0) < NEGLIGIBLE_DRAWS or bins >= seen + _MOST_EXTRA_BINS:
+                return Windowed(self, bins, first)
+            bins = self._reach(counts[np.argmax(beyond), None], bins + 1, first)
+
+    def _expected(self, counts: Floats, bins: int, first: int) -> Floats:
+        return Windowed(self, bins, first).model.fit(pad(counts, bins), 1)[1]
+
+    def _reach(self, row: Floats, least: int, first: int) -> int:
+        """How many bins it takes, at least `least`, for the last to be out of one row's reach."""
+        bins, most = least + 32, row.shape[1] + _MOST_EXTRA_BINS
+        while True:
+            beyond = np.cumsum(self._expected(row, bins, first)[0, ::-1])
+            if spare := np.count_nonzero(beyond < NEGLIGIBLE_DRAWS):
+                return max(bins - int(spare) + 1, least)
+            if bins >= most:
+                return most
+            bins = min(4 * bins, most)
 
 
 class Windowed(Family):
