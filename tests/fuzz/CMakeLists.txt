@@ -1,0 +1,11 @@
+# With Clang and -fsanitize=fuzzer-no-link among the flags, this is a coverage-guided fuzzer.
+add_executable(rmsgof_fuzz target.cpp)
+rmsgof_compile_options(rmsgof_fuzz)
+target_link_libraries(rmsgof_fuzz PRIVATE rmsgof::rmsgof)
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  target_link_options(rmsgof_fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  target_sources(rmsgof_fuzz PRIVATE main.cpp)
+  add_test(NAME fuzz COMMAND rmsgof_fuzz 2000)
+  set_tests_properties(fuzz PROPERTIES TIMEOUT 300)
+endif()
