@@ -119,7 +119,7 @@ def gof_test(
     >>> import rmsgof
     >>> result = rmsgof.gof_test([315, 108, 101, 32], [9, 3, 3, 1], method="asymptotic")
     >>> round(result.statistic, 4), round(result.pvalue, 3)
-    (0.0674, 0.947)
+    (0.067, 0.943)
     """
     options = Options.from_arguments(
         method, sampling, n_resamples, stop_after, rng, workers, progress

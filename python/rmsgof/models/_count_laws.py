@@ -60,7 +60,7 @@ class CountLaw(Model):
             if spare := np.count_nonzero(beyond < NEGLIGIBLE_DRAWS):
                 return max(bins - int(spare) + 1, least)
             if bins >= most:
-                return most
+                return int(most)
             bins = min(4 * bins, most)
 
 

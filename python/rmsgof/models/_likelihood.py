@@ -136,7 +136,7 @@ def maximise(surface: Surface, counts: Floats, start: Floats) -> tuple[Floats, F
     if blocked.any() and len(start) > 1:
         # Newton's steps cannot slide along an edge where a probability reaches 0. A small share in
         # every bin acts as a barrier that keeps them off it, and is then lowered.
-        inside = np.tile(start, (np.count_nonzero(blocked), 1))
+        inside = np.tile(start, (int(blocked.sum()), 1))
         for barrier in 10.0 ** np.arange(-2, -14, -1):
             inside_p, _ = _climb(surface, shares[blocked] + barrier, inside, _gauss_newton_step)
         gain = _log_likelihood(shares[blocked], inside_p) - _log_likelihood(shares, p)[blocked]

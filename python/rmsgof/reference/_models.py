@@ -59,7 +59,7 @@ def maximise(
 def count_law(model: Any, counts: Floats, first: int) -> Twin:
     """Poisson, geometric, binomial and negative binomial laws, and frozen SciPy ones."""
     values = first + np.arange(len(counts))
-    mean = max(values @ counts / max(counts.sum(), 1), 0.01)
+    mean = max(float(values @ counts / max(counts.sum(), 1)), 0.01)
     tail = getattr(model, "tail", "open")
     starts: dict[str, float]
     law: Any
