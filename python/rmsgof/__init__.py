@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from rmsgof._scipy.contingency import chi2_contingency as chi2_contingency
     from rmsgof._scipy.divergence import chisquare as chisquare
     from rmsgof._scipy.divergence import power_divergence as power_divergence
+    from rmsgof._scipy.results import Chi2ContingencyResult as Chi2ContingencyResult
+    from rmsgof._scipy.results import Power_divergenceResult as Power_divergenceResult
     from rmsgof._scipy.rms import rms_test as rms_test
     from rmsgof._warnings import GofWarning as GofWarning
 
@@ -43,6 +45,8 @@ _SUBMODULES = (
     "statistics",
 )
 _HOMES = {
+    "Chi2ContingencyResult": "_scipy.results",
+    "Power_divergenceResult": "_scipy.results",
     "get_cmake_dir": "_config",
     "get_include": "_config",
     "show_config": "_config",

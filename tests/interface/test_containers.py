@@ -138,7 +138,7 @@ def test_totals_do_not_overflow_a_small_dtype(dtype):
         (pl.DataFrame({"city": ["a", "a"], "age": [30, 41]}), "repeats the label 'a'"),
         (pd.DataFrame({"city": ["a", "a"], "age": [30, 41]}), "repeats the label 'a'"),
         ([{"a": 1, "b": 2}, [1, 2]], "mixes labelled rows"),
-        (sparse.coo_array((10**6, 10**6)), "slices of rows"),
+        (sparse.coo_array((10**6, 10**6)), "work in slices"),
     ],
 )
 def test_what_is_not_counts_is_refused_with_the_cause(observed, cause):

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/aligned.hpp"
 #include "rmsgof/runtime.hpp"
 #include "runtime/require.hpp"
 
@@ -11,11 +12,8 @@ namespace {
 
 // Under the null, seven tests in eight stop within 8 h replicates, after 3 h on average.
 constexpr std::uint64_t kOpeningLength = 8, kOpeningMean = 3;
-
-std::span<double> first_of(std::vector<double>& buffer, std::size_t size) {
-  if (buffer.size() < size) buffer.resize(size);
-  return {buffer.data(), size};
-}
+// Tables drawn past the stop are wasted, so the opening draws fewer at a time.
+constexpr std::size_t kOpeningDraw = 16;
 
 void deliver(Sink& sink, std::size_t statistic, std::span<const double> values) {
   bool any_nan = false;
@@ -32,9 +30,14 @@ bool has_callback(const Experiment& experiment) {
 }
 
 Replicator::Replicator(const Experiment& experiment, const Run& run, std::size_t row)
-    : experiment_(experiment), run_(run), row_(row) {
+    : experiment_(experiment),
+      run_(run),
+      row_(row),
+      draw_size_(tables_per_draw(experiment.tables.bins)) {
   const bool opens = run.stop_after > 0 && run.stop_after < run.replicates / kOpeningLength;
-  opening_replicates_ = opens ? kOpeningLength * run.stop_after : 0;
+  constexpr std::uint64_t kWhole = Sampler::kMaxTablesPerDraw;
+  opening_replicates_ =
+      opens ? (kOpeningLength * run.stop_after + kWhole - 1) / kWhole * kWhole : 0;
   if (opens) opening_sampler_ = make_sampler(kOpeningMean * run.stop_after);
 
   const Model* const model = experiment.model;
@@ -68,10 +71,14 @@ const Sampler& Replicator::sampler_for(std::uint64_t replicate) const {
   return *sampler_;
 }
 
+std::size_t Replicator::draw_size(std::uint64_t replicate) const {
+  return replicate < opening_replicates_ ? std::min(kOpeningDraw, draw_size_) : draw_size_;
+}
+
 void Replicator::run(std::uint64_t first, std::uint64_t last, Workspace& workspace,
                      Sink& sink) const {
-  const std::size_t bins = experiment_.tables.bins, block_size = tables_per_block(bins);
-  const std::size_t batch_size = has_callback(experiment_) ? block_size : tables_per_draw(bins);
+  const std::size_t block_size = tables_per_block(experiment_.tables.bins);
+  const bool whole_blocks = has_callback(experiment_);
   const auto wanted = [&] {
     for (std::size_t i = 0; i < experiment_.statistics.size(); ++i) {
       if (sink.wants(i)) return true;
@@ -81,9 +88,11 @@ void Replicator::run(std::uint64_t first, std::uint64_t last, Workspace& workspa
   for (std::uint64_t block = first; block < last && wanted(); ++block) {
     Stream stream(run_.seed, run_.first_row + row_, block);
     const std::uint64_t end = std::min((block + 1) * block_size, run_.replicates);
-    for (std::uint64_t next = block * block_size; next < end && wanted(); next += batch_size) {
-      checkpoint();
-      const auto count = static_cast<std::size_t>(std::min<std::uint64_t>(batch_size, end - next));
+    std::size_t count = 0;
+    for (std::uint64_t next = block * block_size; next < end && wanted(); next += count) {
+      // Reading the clock would be a good part of a tiny batch's cost.
+      if (next % 128 == 0 || draw_size_ < Sampler::kMaxTablesPerDraw) checkpoint();
+      count = std::min<std::uint64_t>(whole_blocks ? block_size : draw_size(next), end - next);
       if (sparse_) {
         sparse_batch(next, count, stream, workspace, sink);
       } else {
@@ -96,11 +105,12 @@ void Replicator::run(std::uint64_t first, std::uint64_t last, Workspace& workspa
 void Replicator::dense_batch(std::uint64_t first, std::size_t count, Stream& stream,
                              Workspace& workspace, Sink& sink) const {
   const Model* const model = experiment_.model;
-  const std::size_t bins = experiment_.tables.bins, step = tables_per_draw(bins);
-  const auto counts = first_of(workspace.counts, count * bins);
-  for (std::size_t done = 0; done < count; done += step) {
-    const auto part = counts.subspan(done * bins, std::min(step, count - done) * bins);
-    sampler_for(first + done).draw(stream, workspace.sampler, part);
+  const std::size_t bins = experiment_.tables.bins;
+  const auto counts = aligned(workspace.counts, count * bins);
+  for (std::size_t done = 0, step; done < count; done += step) {
+    step = std::min(draw_size(first + done), count - done);
+    sampler_for(first + done)
+        .draw(stream, workspace.sampler, counts.subspan(done * bins, step * bins));
   }
   if (model && model->arranges()) {
     for (std::size_t i = 0; i < count; ++i) model->arrange(counts.subspan(i * bins, bins));
@@ -109,11 +119,11 @@ void Replicator::dense_batch(std::uint64_t first, std::size_t count, Stream& str
   if (scorers_.empty()) {
     const std::size_t width = model->parameter_count();
     const auto& fitted = experiment_.parameters;
-    expected = first_of(workspace.expected, count * bins);
+    expected = aligned(workspace.expected, count * bins);
     model->fit_rows(counts, fitted.empty() ? fitted : fitted.subspan(row_ * width, width), expected,
-                    first_of(workspace.parameters, count * width));
+                    aligned(workspace.parameters, count * width));
   }
-  const auto values = first_of(workspace.values, count);
+  const auto values = aligned(workspace.values, count);
   for (std::size_t i = 0; i < experiment_.statistics.size(); ++i) {
     if (!sink.wants(i)) continue;
     if (scorers_.empty()) {

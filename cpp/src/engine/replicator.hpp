@@ -37,6 +37,7 @@ class Replicator {
  private:
   std::unique_ptr<Sampler> make_sampler(std::uint64_t tables) const;
   const Sampler& sampler_for(std::uint64_t replicate) const;
+  std::size_t draw_size(std::uint64_t replicate) const;
   void dense_batch(std::uint64_t first, std::size_t count, Stream& stream, Workspace& workspace,
                    Sink& sink) const;
   void sparse_batch(std::uint64_t first, std::size_t count, Stream& stream, Workspace& workspace,
@@ -44,7 +45,7 @@ class Replicator {
 
   const Experiment& experiment_;
   const Run& run_;
-  std::size_t row_;
+  std::size_t row_, draw_size_;
   // A run that may stop early opens with a sampler that is quick to set up.
   std::uint64_t opening_replicates_;
   std::unique_ptr<Sampler> opening_sampler_;

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "models/two_column_kernels.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/models.hpp"
 #include "runtime/require.hpp"
@@ -37,10 +38,23 @@ class Independence final : public Model {
 
   void fit_rows(std::span<const double> counts, std::span<const double>, std::span<double> expected,
                 std::span<double> parameters) const override {
-    // Narrow tables come in their millions, and a constant width makes their loops vanish.
-    if (columns_ == 2) return fit_tables_of<2>(counts, expected.data(), parameters.data());
-    if (columns_ == 3) return fit_tables_of<3>(counts, expected.data(), parameters.data());
-    fit_tables_of<0>(counts, expected.data(), parameters.data());
+    const std::size_t tables = counts.size() / bins();
+    if (columns_ == 2) {
+      return two_column_kernels().fit(counts.data(), tables, rows_, expected.data(),
+                                      parameters.data());
+    }
+    for (std::size_t table = 0; table < tables; ++table) {
+      const auto margins = parameters.subspan(table * parameter_count(), parameter_count());
+      const auto by_row = margins.first(rows_), by_column = margins.subspan(rows_);
+      const double total =
+          std::max(add_margins(counts.subspan(table * bins()), by_row, by_column), 1.0);
+      for (double& column : by_column) column /= total;
+      double* cell = expected.data() + table * bins();
+      for (double& row : by_row) {
+        for (const double column : by_column) *cell++ = row * column;
+        row /= total;
+      }
+    }
   }
 
   bool refits(Sampling) const override { return fixed_ != FixedMargins::both; }
@@ -54,7 +68,7 @@ class Independence final : public Model {
     if (fixed_ == FixedMargins::none) return Model::sampler(counts, expected, sampling, tables);
     require_fixed_total(sampling);
     std::vector<double> by_row(rows_), by_column(columns_);
-    add_margins(counts.data(), columns_, by_row.data(), by_column.data());
+    add_margins(counts, by_row, by_column);
     return fixed_ == FixedMargins::rows ? fixed_rows_sampler(by_row, by_column, tables)
                                         : fixed_margins_sampler(by_row, by_column);
   }
@@ -70,39 +84,19 @@ class Independence final : public Model {
   }
 
  private:
-  [[gnu::always_inline]] void add_margins(const double* __restrict counts, std::size_t columns,
-                                          double* __restrict by_row,
-                                          double* __restrict by_column) const {
-    std::fill_n(by_column, columns, 0.0);
-    for (std::size_t i = 0; i < rows_; ++i, counts += columns) {
-      double row = counts[0];
-      for (std::size_t j = 1; j < columns; ++j) row += counts[j];
-      for (std::size_t j = 0; j < columns; ++j) by_column[j] += counts[j];
-      by_row[i] = row;
-    }
-  }
-
-  template <std::size_t kColumns>
-  void fit_tables_of(std::span<const double> counts, double* __restrict expected,
-                     double* __restrict parameters) const {
-    const std::size_t columns = kColumns > 0 ? kColumns : columns_;
-    for (std::size_t start = 0; start < counts.size();
-         start += bins(), parameters += parameter_count()) {
-      double* const by_row = parameters;
-      double* const by_column = parameters + rows_;
-      double narrow[kColumns + 1];
-      double* const shares = kColumns > 0 ? narrow : by_column;
-      add_margins(counts.data() + start, columns, by_row, shares);
-      double total = 0;
-      for (std::size_t j = 0; j < columns; ++j) total += shares[j];
-      total = std::max(total, 1.0);
-      for (std::size_t j = 0; j < columns; ++j) by_column[j] = shares[j] /= total;
-      const double per_draw = 1 / total;
-      for (std::size_t i = 0; i < rows_; ++i) {
-        for (std::size_t j = 0; j < columns; ++j) *expected++ = by_row[i] * shares[j];
-        by_row[i] *= per_draw;
+  double add_margins(std::span<const double> counts, std::span<double> by_row,
+                     std::span<double> by_column) const {
+    double total = 0;
+    std::ranges::fill(by_column, 0.0);
+    for (std::size_t i = 0; i < rows_; ++i) {
+      double row = 0;
+      for (std::size_t j = 0; j < columns_; ++j) {
+        row += counts[i * columns_ + j];
+        by_column[j] += counts[i * columns_ + j];
       }
+      total += by_row[i] = row;
     }
+    return total;
   }
 
   std::size_t rows_, columns_;

@@ -10,7 +10,6 @@ namespace rmsgof {
 
 struct SumKernels {
   double (*sum)(const double* values, std::size_t size);
-  void (*row_sums)(const double* values, std::size_t rows, std::size_t size, double* sums);
   double (*dot)(const double* a, const double* b, std::size_t size);
 };
 

@@ -8,11 +8,6 @@ double sum_values(const double* values, std::size_t size) {
   return ordered_sum(size, [&](std::size_t i, std::size_t n) { return load_first(values + i, n); });
 }
 
-[[gnu::flatten]] void sum_each_row(const double* values, std::size_t rows, std::size_t size,
-                                   double* sums) {
-  for (std::size_t row = 0; row < rows; ++row) sums[row] = sum_values(values + row * size, size);
-}
-
 double sum_products(const double* a, const double* b, std::size_t size) {
   return ordered_sum(size, [&](std::size_t i, std::size_t n) {
     return load_first(a + i, n) * load_first(b + i, n);
@@ -21,6 +16,6 @@ double sum_products(const double* a, const double* b, std::size_t size) {
 
 }  // namespace
 
-const SumKernels RMSGOF_LEVEL::sum_kernels{sum_values, sum_each_row, sum_products};
+const SumKernels RMSGOF_LEVEL::sum_kernels{sum_values, sum_products};
 
 }  // namespace rmsgof

@@ -19,7 +19,7 @@ constexpr double kSlotCost = 9;
 constexpr double kMaxSlots = 1 << 23;  // 100 MB of tables
 constexpr double kNever = std::numeric_limits<double>::infinity();
 
-double draw_cost(double bins) { return bins <= Stream::kWidth ? 0.5 : bins < 50'000 ? 1.4 : 5; }
+double draw_cost(double bins) { return bins <= Stream::kWidth ? 0.45 : bins < 50'000 ? 1.4 : 5; }
 double attempt_cost(double bins) { return 10 + (bins < 2000 ? 0.9 : 2.0) * bins; }
 
 // A rung aimed `margin` standard deviations short: the attempts it takes, 1 / Phi(margin), and the

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "numeric/aligned.hpp"
 #include "numeric/sums.hpp"
 #include "random/alias.hpp"
 #include "rmsgof/runtime.hpp"
@@ -14,42 +15,41 @@ namespace {
 class Tallies {
  public:
   Tallies(SamplerScratch& scratch, std::size_t rows, std::size_t bins)
-      : rows_(rows), bins_(bins), stride_(padded(bins)) {
-    scratch.tallies.assign((rows + 1) * stride_, 0);
-    const std::size_t words = std::max(padded(rows * bins), kWordsAtOnce) + Stream::kWidth;
-    if (scratch.words.size() < words) scratch.words.resize(words);
-    tallies_ = scratch.tallies.data();
-    words_ = scratch.words.data();
+      : scratch_(scratch), rows_(rows), bins_(bins), stride_(padded(bins)) {
+    tallies_ = aligned(scratch.tallies, (rows + 1) * stride_).data();
+    std::fill_n(tallies_, rows * stride_, 0);
   }
 
   void attempt(std::span<Attempt> attempts, Stream& stream) {
-    stream.fill(words_, attempts.size() * bins_);
-    sampling_kernels().attempt(attempts.data(), attempts.size(), bins_, words_, tallies_,
+    std::uint32_t* const words = room_for(attempts.size() * bins_);
+    stream.fill(words, attempts.size() * bins_);
+    sampling_kernels().attempt(attempts.data(), attempts.size(), bins_, words, tallies_,
                                tallies_ + rows_ * stride_, stream);
   }
 
   void top_up(const Categorical& single, std::span<const std::uint32_t> missing, Stream& stream) {
-    const auto count_few = sampling_kernels().count_few;
     std::size_t wanted = 0;
     for (const std::uint32_t draws : missing) wanted += draws;
-    const std::uint32_t *next = words_, *end = words_;
+    const bool few = bins_ <= Stream::kWidth && wanted <= 32 * kWordsAtOnce;
+    std::uint32_t* const words = room_for(few ? wanted : std::min(wanted, kWordsAtOnce));
+    if (few) {
+      single.draw(stream, words, wanted);
+      return sampling_kernels().count_few(words, missing.data(), rows_, tallies_);
+    }
+    const std::uint32_t *next = words, *end = words;
     for (std::size_t row = 0, refills = 0; row < rows_; ++row) {
       std::uint32_t* const tally = tallies_ + row * stride_;
       for (std::size_t left = missing[row]; left > 0;) {
         if (next == end) {
           if (++refills % 1024 == 0) checkpoint();
           const std::size_t count = std::min(wanted, kWordsAtOnce);
-          single.draw(stream, words_, count);
+          single.draw(stream, words, count);
           wanted -= count;
-          next = words_;
-          end = words_ + count;
+          next = words;
+          end = words + count;
         }
         const auto now = std::min(left, static_cast<std::size_t>(end - next));
-        if (bins_ <= Stream::kWidth) {
-          count_few(next, now, tally);
-        } else {
-          for (std::size_t i = 0; i < now; ++i) ++tally[next[i]];
-        }
+        for (std::size_t i = 0; i < now; ++i) ++tally[next[i]];
         next += now;
         left -= now;
       }
@@ -61,9 +61,15 @@ class Tallies {
   }
 
  private:
-  static constexpr std::size_t kWordsAtOnce = 1024;
+  static constexpr std::size_t kWordsAtOnce = 2048;
+
+  std::uint32_t* room_for(std::size_t words) {
+    return aligned(scratch_.words, padded(words) + Stream::kWidth).data();
+  }
+
+  SamplerScratch& scratch_;
   std::size_t rows_, bins_, stride_;
-  std::uint32_t *tallies_, *words_;
+  std::uint32_t* tallies_;
 };
 
 class LadderSampler final : public Sampler {

@@ -10,8 +10,7 @@ inline Words step(Words oldest, Words& carry) {
   const Bits x = reinterpret_cast<Bits>(oldest), c = reinterpret_cast<Bits>(carry);
   const Bits even = multiply_low(x, Stream::kMultiplier) + (c & kLow);
   const Bits odd = multiply_low(x >> 32, Stream::kMultiplier) + (c >> 32);
-  const Words low = reinterpret_cast<Words>((even & kLow) | odd << 32);
-  const Words high = reinterpret_cast<Words>(even >> 32 | (odd & ~kLow));
+  const Words low = low_halves(even, odd), high = high_halves(even, odd);
   carry = high >= ~low ? high + 1 : high;
   return 0xFFFFFFFE - (low + carry);
 }
@@ -84,23 +83,36 @@ void look_up(AliasView table, std::uint32_t mask, std::uint32_t* words, std::siz
   run(from_memory(table));
 }
 
-void count_few(const std::uint32_t* outcomes, std::size_t count, std::uint32_t* tally) {
+[[gnu::always_inline]] inline void count_row(const std::uint32_t* outcomes, std::size_t count,
+                                             std::uint32_t* tally) {
 #if defined(__AVX2__)
-  // Counting in the bytes of registers spares the stalls of adding to the same few words of memory.
-  for (constexpr std::size_t kByteHolds = 240; count > 0;) {
-    const std::size_t now = count < kByteHolds ? count : kByteHolds;
-    Words quarters[4] = {};
-    for (std::size_t i = 0; i < now; i += kWordLanes) {
-      const Words shifts = load(outcomes + i) * 8, ones = first_ones(now - i);
-      for (std::uint32_t q = 0; q < 4; ++q) quarters[q] += shift_or_zero(ones, shifts - 32 * q);
-    }
-    add_byte_sums(quarters, tally);
+  // Counting in the nibbles of registers spares the stalls of adding to the same few words.
+  for (constexpr std::size_t kNibblesHold = 15 * kWordLanes; count > 0;) {
+    const std::size_t now = count < kNibblesHold ? count : kNibblesHold;
+    Words low{}, high{};
+    const auto add = [&](std::size_t i, Words ones) {
+      const Words shifts = load(outcomes + i) * 4;
+      low += shift_or_zero(ones, shifts);
+      high += shift_or_zero(ones, shifts - 32);
+    };
+    std::size_t i = 0;
+#pragma GCC unroll 1
+    for (; i + kWordLanes < now; i += kWordLanes) add(i, Words{} + 1);
+    add(i, first_ones(now - i));
+    add_nibble_sums(low, high, tally);
     outcomes += now;
     count -= now;
   }
 #else
   for (std::size_t i = 0; i < count; ++i) ++tally[outcomes[i]];
 #endif
+}
+
+void count_few(const std::uint32_t* outcomes, const std::uint32_t* draws, std::size_t rows,
+               std::uint32_t* tallies) {
+  for (std::size_t row = 0; row < rows; outcomes += draws[row++]) {
+    count_row(outcomes, draws[row], tallies + row * Stream::kWidth);
+  }
 }
 
 void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
@@ -130,10 +142,10 @@ void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::
 
 void widen(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, double* counts) {
   const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  const std::size_t whole = bins / kLanes * kLanes;
   for (std::size_t row = 0; row < rows; ++row, tallies += stride, counts += bins) {
-    for (std::size_t i = 0; i < bins; i += kLanes) {
-      store_first(counts + i, bins - i, load_as_doubles(tallies + i));
-    }
+    for (std::size_t i = 0; i < whole; i += kLanes) store(counts + i, load_as_doubles(tallies + i));
+    if (whole < bins) store_first(counts + whole, bins - whole, load_as_doubles(tallies + whole));
   }
 }
 

@@ -43,8 +43,10 @@ struct SamplingKernels {
   void (*attempt)(Attempt* attempts, std::size_t count, std::size_t bins,
                   const std::uint32_t* words, std::uint32_t* tallies, std::uint32_t* scratch,
                   Stream& stream);
-  // Adds outcomes to one padded row of at most kWidth bins. Reads up to padded(count) of them.
-  void (*count_few)(const std::uint32_t* outcomes, std::size_t count, std::uint32_t* tally);
+  // Adds the next draws[row] outcomes to each padded row of at most kWidth bins. Reads up to kWidth
+  // words past the last.
+  void (*count_few)(const std::uint32_t* outcomes, const std::uint32_t* draws, std::size_t rows,
+                    std::uint32_t* tallies);
   // Copies padded rows of tallies to unpadded rows of doubles.
   void (*widen)(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, double* counts);
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numeric/aligned.hpp"
 #include "random/alias.hpp"
 #include "random/variates.hpp"
 
@@ -26,9 +27,8 @@ class ScatterSampler final : public Sampler {
   SparseTable draw_sparse(Stream& stream, SamplerScratch& scratch) const override {
     const std::span<std::uint32_t> cells = draw_cells(stream, scratch);
     if (scratch.zeros.size() < bins()) scratch.zeros.resize(bins());
-    if (scratch.counts.size() < cells.size()) scratch.counts.resize(cells.size());
     std::uint32_t* const tally = scratch.zeros.data();
-    double* const counts = scratch.counts.data();
+    double* const counts = aligned(scratch.counts, cells.size()).data();
     // In a vast table, the loop below would wait for one cache miss at a time.
     if (bins() > 1 << 16) {
       for (const std::uint32_t cell : cells) __builtin_prefetch(tally + cell, 1);
@@ -50,9 +50,9 @@ class ScatterSampler final : public Sampler {
   std::span<std::uint32_t> draw_cells(Stream& stream, SamplerScratch& scratch) const {
     const auto total =
         static_cast<std::size_t>(sampling_ == Sampling::poisson ? poisson(stream, draws_) : draws_);
-    if (scratch.cells.size() < padded(total)) scratch.cells.resize(padded(total));
-    single_.draw(stream, scratch.cells.data(), total);
-    return {scratch.cells.data(), total};
+    const std::span cells = aligned(scratch.cells, padded(total)).first(total);
+    single_.draw(stream, cells.data(), total);
+    return cells;
   }
 
   Categorical single_;

@@ -61,6 +61,26 @@ inline Bits multiply_low(Bits x, std::uint32_t factor) {
 #endif
 }
 
+/// The low words of `even` and `odd`, alternately.
+inline Words low_halves(Bits even, Bits odd) {
+#if defined(__AVX512F__)
+  return reinterpret_cast<Words>(_mm512_mask_shuffle_epi32(
+      reinterpret_cast<__m512i>(even), 0xAAAA, reinterpret_cast<__m512i>(odd), _MM_PERM_CCAA));
+#else
+  return reinterpret_cast<Words>((even & 0xFFFFFFFF) | odd << 32);
+#endif
+}
+
+/// Their high words, alternately.
+inline Words high_halves(Bits even, Bits odd) {
+#if defined(__AVX512F__)
+  return reinterpret_cast<Words>(_mm512_mask_shuffle_epi32(
+      reinterpret_cast<__m512i>(odd), 0x5555, reinterpret_cast<__m512i>(even), _MM_PERM_DDBB));
+#else
+  return reinterpret_cast<Words>(even >> 32 | odd >> 32 << 32);
+#endif
+}
+
 inline std::uint32_t sum(Words x) {
   using Four = std::uint32_t __attribute__((vector_size(16)));
 #if defined(__AVX512F__)
@@ -125,22 +145,28 @@ inline Words shift_or_zero(Words x, Words shift) {
 #endif
 }
 
-/// Adds to out[4 q + b] the sum over the lanes of byte b of quarters[q]. No sum may pass 255.
-inline void add_byte_sums(const Words (&quarters)[4], std::uint32_t* out) {
-  __m256i x[4];
-  for (int q = 0; q < 4; ++q) {
+/// Adds to out[i] the sum over the lanes of nibble i of `low`, and to out[8 + i] that of `high`.
+inline void add_nibble_sums(Words low, Words high, std::uint32_t* out) {
+  // Each 64-bit lane gets one word of both, with the even and the odd nibbles spread to bytes.
+  constexpr std::uint64_t kNibbles = 0x0F0F0F0F0F0F0F0F;
+  const Bits a = reinterpret_cast<Bits>(low), b = reinterpret_cast<Bits>(high);
+  const auto first = reinterpret_cast<Bits>(low_halves(a, b)),
+             second = reinterpret_cast<Bits>(high_halves(a, b));
+  const Bits even = (first & kNibbles) + (second & kNibbles);
+  const Bits odd = (first >> 4 & kNibbles) + (second >> 4 & kNibbles);
 #if defined(__AVX512F__)
-    x[q] = reinterpret_cast<__m256i>(
-        __builtin_shufflevector(quarters[q], quarters[q], 0, 1, 2, 3, 4, 5, 6, 7) +
-        __builtin_shufflevector(quarters[q], quarters[q], 8, 9, 10, 11, 12, 13, 14, 15));
+  const auto x = reinterpret_cast<__m512i>(even), y = reinterpret_cast<__m512i>(odd);
+  const auto wide = reinterpret_cast<Bits>(_mm512_unpacklo_epi8(x, y)) +
+                    reinterpret_cast<Bits>(_mm512_unpackhi_epi8(x, y));
+  const auto four = __builtin_shufflevector(wide, wide, 0, 1, 2, 3) +
+                    __builtin_shufflevector(wide, wide, 4, 5, 6, 7);
 #else
-    x[q] = reinterpret_cast<__m256i>(quarters[q]);
+  const auto x = reinterpret_cast<__m256i>(even), y = reinterpret_cast<__m256i>(odd);
+  const auto four = reinterpret_cast<Bits>(_mm256_unpacklo_epi8(x, y)) +
+                    reinterpret_cast<Bits>(_mm256_unpackhi_epi8(x, y));
 #endif
-  }
-  const __m256i halves =
-      _mm256_hadd_epi32(_mm256_hadd_epi32(x[0], x[1]), _mm256_hadd_epi32(x[2], x[3]));
-  const __m128i bytes =
-      _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1));
+  const auto bytes = reinterpret_cast<__m128i>(__builtin_shufflevector(four, four, 0, 1) +
+                                               __builtin_shufflevector(four, four, 2, 3));
 #if defined(__AVX512F__)
   store(out, load(out) + reinterpret_cast<Words>(_mm512_maskz_cvtepu8_epi32(0xFFFF, bytes)));
 #else

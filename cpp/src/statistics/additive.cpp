@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 
@@ -117,14 +116,10 @@ double AdditiveStatistic::underflowed_term(std::size_t bin, double count,
 
 void AdditiveStatistic::score(const Tables& tables, std::span<double> values) const {
   sum_carefully(*this, tables, {}, values);
-  const std::size_t stride = tables.expected_stride();
-  std::array<double, 32> totals;
+  Scaling scale;
   for (std::size_t row = 0; row < values.size(); ++row) {
-    if (row % totals.size() == 0 && (stride > 0 || row == 0)) {
-      const std::size_t rows = stride == 0 ? 1 : std::min(totals.size(), values.size() - row);
-      sum_kernels().row_sums(tables.expected_of(row).data(), rows, tables.bins, totals.data());
-    }
-    values[row] = scaling(totals[stride == 0 ? 0 : row % totals.size()])(values[row]);
+    if (row == 0 || tables.expected_stride() > 0) scale = scaling(sum(tables.expected_of(row)));
+    values[row] = scale(values[row]);
   }
 }
 

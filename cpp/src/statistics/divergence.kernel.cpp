@@ -8,6 +8,24 @@ void squares(Rows rows, double* sums) {
   sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) { return (c - e) * (c - e); });
 }
 
+void mean_squares(Rows rows, double* values) {
+  for (std::size_t row = 0; row < rows.rows; ++row) {
+    const double* const counts = rows.counts + row * rows.bins;
+    const double* const expected = rows.expected + row * rows.expected_stride;
+    OrderedSum gaps, mass;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < kShortRow; i += kLanes) {
+      if (i >= rows.bins) break;
+      const Doubles e = load_first(expected + i, rows.bins - i),
+                    gap = load_first(counts + i, rows.bins - i) - e;
+      gaps.part[i / kLanes % OrderedSum::kParts] += gap * gap;
+      mass.part[i / kLanes % OrderedSum::kParts] += e;
+    }
+    const double total = mass.total();
+    values[row] = gaps.total() / (total > 0 ? total : 1);
+  }
+}
+
 void weighted_squares(Rows rows, const double* weights, double* sums) {
   sum_rows(rows, sums, [&](Doubles c, Doubles e, std::size_t i, std::size_t n) {
     return load_first(weights + i, n) * ((c - e) * (c - e));
@@ -57,7 +75,7 @@ void power_divergence(Rows rows, double lambda, double* sums) {
 
 }  // namespace
 
-const DivergenceKernels RMSGOF_LEVEL::divergence_kernels{squares, weighted_squares,
+const DivergenceKernels RMSGOF_LEVEL::divergence_kernels{squares, mean_squares, weighted_squares,
                                                          power_divergence};
 
 }  // namespace rmsgof

@@ -21,8 +21,12 @@ inline Rows rows_of(const Tables& tables, std::size_t rows) {
           tables.bins};
 }
 
+inline constexpr std::size_t kShortRow = 16;
+
 struct DivergenceKernels {
   void (*squares)(Rows rows, double* sums);
+  // The same over each row's expected total, for rows of at most kShortRow bins.
+  void (*mean_squares)(Rows rows, double* values);
   void (*weighted_squares)(Rows rows, const double* weights, double* sums);
   void (*power_divergence)(Rows rows, double lambda, double* sums);
 };

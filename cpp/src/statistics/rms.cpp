@@ -24,6 +24,13 @@ class Rms final : public AdditiveStatistic {
 
   Scaling scaling(double total) const override { return {.divisor = total > 0 ? total : 1}; }
 
+  void score(const Tables& tables, std::span<double> values) const override {
+    // In a short row, a second pass for the total would cost as much as the first.
+    if (!weights_.empty() || tables.bins > kShortRow)
+      return AdditiveStatistic::score(tables, values);
+    divergence_kernels().mean_squares(rows_of(tables, values.size()), values.data());
+  }
+
   void sum_terms(const Tables& tables, std::span<const std::uint32_t> cells,
                  std::span<double> sums) const override {
     const Rows rows = rows_of(tables, sums.size());

@@ -29,6 +29,10 @@ class Provenance:
 class Power_divergenceResult(_TestFields, Provenance):
     """The result of `chisquare` and `power_divergence`: ``(statistic, pvalue)``."""
 
+    __module__ = "rmsgof"
+
 
 class Chi2ContingencyResult(_TableFields, Provenance):
     """The result of `chi2_contingency`: ``(statistic, pvalue, dof, expected_freq)``."""
+
+    __module__ = "rmsgof"
