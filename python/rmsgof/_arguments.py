@@ -125,10 +125,13 @@ def seed_key(rng: object) -> tuple[int, int]:
     As in SciPy, a seed stands for ``numpy.random.default_rng(seed)``, and a `Generator` advances.
     """
     source: Any = check_seed(rng)
-    if not isinstance(source, np.random.RandomState):
-        source = np.random.default_rng(source)
-    low, high = np.frombuffer(source.bytes(16), dtype="<u8").tolist()
-    return low, high
+    if isinstance(source, np.random.RandomState):
+        words = source.randint(2**32, size=4, dtype=np.uint64)
+    else:
+        # NumPy keeps raw outputs the same across its releases. Some generators give only 32 bits.
+        words = np.random.default_rng(source).bit_generator.random_raw(4)
+    a, b, c, d = words.tolist()
+    return (a ^ b << 32) % 2**64, (c ^ d << 32) % 2**64
 
 
 def flag(name: str, value: object) -> bool:

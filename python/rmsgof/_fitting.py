@@ -8,6 +8,7 @@ import numpy as np
 from rmsgof._arguments import Floats, check_cells
 from rmsgof._input.containers import separate
 from rmsgof._input.counts import Observed, check_counts
+from rmsgof._input.labelled_counts import LabelledCounts
 from rmsgof._input.labels import Labelled, Labels, align, positions_in, warn_of_accidental_order
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
 from rmsgof._warnings import warn
@@ -49,6 +50,7 @@ def fit_model(
     if model is None and sampling == "multinomial":
         data = check_counts(separate("observed", observed), 1)
         bins = data.counts.shape[1]
+        _warn_of_unasked_zero(observed)
         return _with_given(data, np.ones((1, bins)), np.full(1, float(bins)), sampling, "uniform")
     if model is None or isinstance(model, Model | type) or is_distribution(model):
         problem = _fit_object(observed, as_model(model), sampling, threads, label_free)
@@ -111,6 +113,8 @@ def _match_labels(
     elif own is not None:
         data = align(data.relabel(own), wanted)
     elif len(wanted) == data.values.shape[-1]:
+        if np.ptp(weights, axis=-1).any():
+            warn_of_accidental_order(model, "model", "observed")
         data = data.relabel(wanted)
     for axis in range(-2, -1 - min(data.values.ndim, weights.ndim), -1):
         own = data.labels_against(model.labels[axis], axis)
@@ -129,7 +133,7 @@ def _pad_counts(data: Labelled, bins: int) -> Labelled:
     if not extra:
         return data
     values = np.pad(data.values, [(0, 0)] * (data.values.ndim - 1) + [(0, extra)])
-    labels = data.labels[-1] and data.labels[-1] + (None,) * extra
+    labels = data.labels[-1] and data.labels[-1] + ("(unseen)",) * extra
     return data._replace(values=values).relabel(labels)
 
 
@@ -164,6 +168,17 @@ def _with_given(data: Observed, weights: Floats, sums: Floats, sampling: str, na
         expected = weights * (totals / sums)[:, None]
     fit = Given(weights.shape[1]).fit_with(expected, data.counts, data.totals, sampling)
     return Problem(data, fit, name)
+
+
+def _warn_of_unasked_zero(observed: object) -> None:
+    """`tally` gives the rolls of a die a bin for 0, which a uniform model expects to be hit."""
+    if not isinstance(observed, LabelledCounts) or not isinstance(observed.labels, range):
+        return
+    if observed[0] == 0 and observed.sum() >= 10 * len(observed):
+        warn(
+            "tally numbered the bins from 0, and 0 never occurred; if it cannot, name the "
+            "possible values, as in tally(rolls, range(1, 7))"
+        )
 
 
 def _warn_of_impossible_bins(problem: Problem) -> None:

@@ -204,7 +204,9 @@ def score(fit: Fit, statistic: Statistic, threads: int) -> Scored:
 def find_pvalues(fit: Fit, scored: Sequence[Scored], options: Options) -> list[Outcome]:
     """Each statistic's p-values. The simulated ones share one run."""
     if not len(fit.counts):
-        return [Outcome.from_log(options.method, one.values) for one in scored]
+        return [
+            Outcome.from_log(options.method.replace("auto", "exact"), one.values) for one in scored
+        ]
     if options.method == "auto":
         methods = choose_methods(fit, scored, options.replicates, options.stop_after)
     else:

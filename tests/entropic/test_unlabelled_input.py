@@ -38,7 +38,7 @@ def test_results_pair_the_letters_by_rank(name):
     result = run(dict(zip("wxyz", COUNTS, strict=True)), [3, 1, 6, 2, 8], name)
     assert result.observed.tolist() == [*COUNTS, 0]
     assert result.expected == pytest.approx([6, 16, 4, 12, 2])
-    assert result.labels == (*"wxyz", None)
+    assert result.labels == (*"wxyz", "(unseen)")
     assert name in str(result)
     assert pickle.loads(pickle.dumps(result)) == result
 

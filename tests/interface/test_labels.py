@@ -195,3 +195,24 @@ def test_pandas_in_pandas_out(index):
         pd.testing.assert_index_equal(values.index, index)
     table = pd.DataFrame([[4, 9, 5], [1, 2, 8]], pd.Index(["p", "q"], name="group"), index)
     pd.testing.assert_frame_equal(run(table, models.Independence()).observed, table)
+
+
+@pytest.mark.parametrize(
+    ("counts", "law"),
+    [({1: 50, 2: 25, 3: 17}, stats.zipfian(1, 4)), ({2: 30, 3: 40}, stats.hypergeom(10, 7, 5))],
+)
+def test_unseen_values_of_a_finite_scipy_law(counts, law):
+    low, high = law.support()
+    values = range(low, high + 1)
+    plain = gof_test([counts.get(k, 0) for k in values], law.pmf(values), method="asymptotic")
+    assert tuple(gof_test(counts, law, method="asymptotic")) == pytest.approx(tuple(plain))
+
+
+def test_a_model_in_the_order_of_counting_warns():
+    with pytest.warns(GofWarning, match="model has labels but observed has none"):
+        gof_test([60, 30, 10], Counter([2] * 6 + [1] * 3 + [0]))
+
+
+def test_a_die_tallied_from_zero_warns():
+    with pytest.warns(GofWarning, match=r"range\(1, 7\)"):
+        gof_test(tally([1, 2, 3, 4, 5, 6] * 100))

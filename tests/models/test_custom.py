@@ -1,9 +1,12 @@
+import math
+import time
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import rmsgof
-from rmsgof.models import Custom, FreeHead, HardyWeinberg, Poisson, Ranked, Zipf
+from rmsgof.models import Custom, FreeHead, Geometric, HardyWeinberg, Poisson, Ranked, Zipf
 
 SIMULATE = {"method": "monte-carlo", "n_resamples": 1500, "rng": 1}
 
@@ -142,3 +145,67 @@ def test_an_estimator_that_is_not_maximum_likelihood_is_flagged():
 def test_faults_are_named(arguments, error, message):
     with pytest.raises(error, match=message):
         rmsgof.gof_test([2, 3, 4], Custom(**{"probabilities": genotypes} | arguments), **SIMULATE)
+
+
+@pytest.mark.parametrize("method", ["exact", "monte-carlo"])
+@pytest.mark.parametrize(
+    ("counts", "probabilities"),
+    [
+        ([0, 0, 20], lambda t: np.exp(t * np.arange(3))),
+        ([10, 0, 0], lambda t: genotypes(1 / (1 + np.exp(-t)))),
+        ([20, 0, 0, 0], lambda t: np.arange(1.0, 5) ** -t),
+    ],
+)
+def test_a_perfect_fit_at_infinity(counts, probabilities, method):
+    model = Custom(probabilities, start=0)
+    result = rmsgof.gof_test(counts, model, statistic="g", method=method, n_resamples=200, rng=1)
+    assert result.pvalue == pytest.approx(1)
+
+
+def decay(rate):
+    return np.exp(-rate * np.arange(4))
+
+
+@pytest.mark.parametrize(
+    ("counts", "model", "twin"),
+    [
+        ([30, 40, 30], Custom(genotypes, 0, (0, 1)), HardyWeinberg()),
+        ([10**8, 2, 1], Custom(genotypes, 0.5, (0, 1)), HardyWeinberg()),
+        ([50, 30, 12, 8], Custom(decay, bounds=(0, 1000)), Geometric(tail="truncated")),
+        ([50, 30, 12, 8], Custom(lambda t: decay(t * t), 0), Geometric(tail="truncated")),
+        ([9, 14, 17], Custom(lambda t: genotypes(math.sqrt(t)), 0.99), HardyWeinberg()),
+        ([9, 14, 17], Custom(lambda t: genotypes(*t), 0.5), HardyWeinberg()),
+        (
+            [9, 14, 17],
+            Custom(lambda t: [t / 2, 0.5 - t / 2, 0.5], bounds=[(0, 1)]),
+            Custom(lambda t: [t, 1 - t, 1], fit=lambda c: c[:, 0] / c[:, :2].sum(axis=1)),
+        ),
+    ],
+    ids=["start on a bound", "summit by a bound", "plateau", "saddle", "math", "unpacks", "ragged"],
+)
+def test_awkward_searches(counts, model, twin):
+    ours, theirs = (rmsgof.gof_test(counts, m, method="asymptotic") for m in (model, twin))
+    assert ours.expected == pytest.approx(theirs.expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("statistic", ["rms", "ks"])
+def test_a_dominant_bin_does_not_widen_the_ties(statistic):
+    model = Custom(lambda t: [1 - t, t / 3, t / 3, t / 3], start=0.5, bounds=(0, 1))
+    ours, theirs = (
+        rmsgof.gof_test([10**9, 20, 5, 9], m, statistic=statistic, **SIMULATE)
+        for m in (model, FreeHead(1, None))
+    )
+    assert ours.pvalue == pytest.approx(theirs.pvalue, abs=7 * theirs.stderr)
+    assert ours.pvalue < 0.05
+    assert (
+        rmsgof.gof_test([10**12, 2, 1], Poisson(), statistic=statistic, **SIMULATE).pvalue < 0.001
+    )
+
+
+def test_auto_announces_a_slow_model():
+    def slow(t):
+        time.sleep(0.002)
+        return power_law(t)
+
+    with pytest.raises(rmsgof.GofWarning, match="may take about"):
+        rmsgof.gof_test(WORDS, Custom(slow, 1))

@@ -142,7 +142,15 @@ double AdditiveStatistic::tie_width(double value, std::span<const double> expect
       kEpsilon * (64 + 8 * std::sqrt(bins)) * (size + (total < bins ? reach : 0));
   // By the triangle inequality, errors in the expected counts move the statistic's square root by
   // at most this much, for each of the two tables.
-  const double shift = fit_error * std::sqrt(reach);
+  double shift = fit_error * std::sqrt(reach);
+  if (const auto top = std::ranges::max_element(expected); *top > 0.9 * total) {
+    // The errors add up to 0, so a dominant bin's is bounded by those of the others.
+    std::vector<double> others(expected.begin(), expected.end());
+    others[top - expected.begin()] = total - *top;
+    const double scale = scaling(sum(others)).divisor / scaling(total).divisor;
+    shift = std::min(shift, fit_error * std::sqrt(scale * sensitivity(others)) +
+                                4 * kEpsilon * std::sqrt(reach));
+  }
   return rounding + 4 * shift * (std::sqrt(size) + shift);
 }
 

@@ -25,10 +25,13 @@ void fold_gaps(const Tables& tables, std::span<double> values, Combine combine) 
   }
 }
 
-// Bounds the error in two tables' gaps together, as a share of the total.
-double gap_error(std::size_t bins, double relative_gap, double fit_error) {
-  const double epsilon = std::numeric_limits<double>::epsilon();
-  return 2 * fit_error + epsilon * (4 + static_cast<double>(bins) * relative_gap);
+// Bounds the error in two tables' gaps together, as a share of the total. The errors of the fit add
+// up to 0, so those of all bins but the largest bound them.
+double gap_error(std::span<const double> expected, double relative_gap, double fit_error) {
+  const double epsilon = std::numeric_limits<double>::epsilon(), total = sum(expected);
+  const double others = total > 0 ? 1 - std::ranges::max(expected) / total : 0;
+  return 2 * fit_error * others +
+         epsilon * (8 + static_cast<double>(expected.size()) * relative_gap);
 }
 
 class KolmogorovSmirnov final : public Statistic {
@@ -39,7 +42,7 @@ class KolmogorovSmirnov final : public Statistic {
   }
 
   double tie_width(double value, std::span<const double> expected, double error) const override {
-    return gap_error(expected.size(), value, error);
+    return gap_error(expected, value, error);
   }
 };
 
@@ -53,7 +56,7 @@ class CramerVonMises final : public Statistic {
 
   double tie_width(double value, std::span<const double> expected, double error) const override {
     const double scale = std::sqrt(std::max(sum(expected), 1.0)), root = std::sqrt(value);
-    const double shift = scale * gap_error(expected.size(), root / scale, error);
+    const double shift = scale * gap_error(expected, root / scale, error);
     return 4 * shift * (root + shift);
   }
 };

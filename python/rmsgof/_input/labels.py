@@ -131,7 +131,9 @@ def _as_number(label: object) -> Any:
     return label if isinstance(label, int | float | np.number) else None
 
 
-def warn_of_accidental_order(data: Labelled) -> None:
+def warn_of_accidental_order(
+    data: Labelled, name: str = "observed", other: str = "the model"
+) -> None:
     """Warn if bins are about to be matched by position although counting chose their order."""
     labels = data.labels[-1]
     if not data.accidental_order or labels is None:
@@ -142,7 +144,7 @@ def warn_of_accidental_order(data: Labelled) -> None:
     except TypeError:
         pass
     warn(
-        "observed has labels but the model has none, so bins were matched by position, in the "
-        "order that counting happened to give; label the model with a dict, order the counts with "
+        f"{name} has labels but {other} has none, so bins were matched by position, in the order "
+        "that counting happened to give; label both with dicts, fix the order with "
         "tally(samples, categories), or use Ranked if the order is unknown"
     )

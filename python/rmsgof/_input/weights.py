@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from rmsgof._arguments import Floats
 from rmsgof._warnings import warn
 
+# A sum this close to its goal is taken to be off by rounding, perhaps in single precision.
+_ROUNDING = 1e-7
+
 
 def check_weights(name: str, values: NDArray[Any]) -> tuple[Floats, Floats]:
     """Return `values` as float64 with its sums along the last axis, which must be positive."""
@@ -37,9 +40,9 @@ def warn_of_lost_mass(name: str, values: NDArray[Any], sums: Floats, totals: Flo
 
     Whole numbers are ratios, and so are values whose sum is far from both 1 and the total.
     """
-    if values.dtype.kind != "f":
+    if values.dtype.kind != "f" or (len(sums) == 1 and abs(sums[0] - 1) <= _ROUNDING):
         return
-    rounding = max(1e-7, 8 * float(np.finfo(values.dtype).eps))
+    rounding = max(_ROUNDING, 8 * float(np.finfo(values.dtype).eps))
     from_one, from_total = sums - 1, sums / totals - 1
     gaps = np.where(abs(from_one) <= abs(from_total), from_one, from_total)
     suspect = (abs(gaps) > rounding) & (abs(gaps) < 0.25)

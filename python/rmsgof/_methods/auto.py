@@ -28,8 +28,9 @@ def choose_methods(
     seconds = sum(cost for _, cost in choices)
     simulated = [s.statistic for s, m in zip(scored, methods, strict=True) if m == "monte-carlo"]
     simulating = simulation_seconds(fit, simulated, replicates, stop_after) if simulated else 0
-    if seconds + simulating > LONG_SECONDS:
-        _warn_of_long_run(fit, seconds + simulating, simulating > seconds, stop_after)
+    expected = (seconds + simulating) * fit.family.slowness(fit)
+    if expected > LONG_SECONDS:
+        _warn_of_long_run(fit, expected, simulating > seconds, stop_after)
     return methods
 
 

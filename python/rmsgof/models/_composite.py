@@ -35,6 +35,9 @@ class Sorted(Family):
     def nanoseconds(self) -> float:
         return self.inner.nanoseconds()
 
+    def slowness(self, fit: Fit) -> float:
+        return self.inner.slowness(fit)
+
     def order(self, counts: Floats) -> Integers:
         return np.argsort(-counts, axis=1, kind="stable")
 
@@ -58,6 +61,9 @@ class Headed(Family):
 
     def nanoseconds(self) -> float:
         return self.head + self.rest.nanoseconds()
+
+    def slowness(self, fit: Fit) -> float:
+        return self.rest.slowness(self._of_rest(fit)) if self.is_callback else 1.0
 
     def _of_rest(self, fit: Fit) -> Fit:
         counts, expected, parameters = (

@@ -1,6 +1,7 @@
 """A model written by the user."""
 
 import copy
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from rmsgof.models._specified import check_bin_count
 
 # The relative errors of expected counts: from the user's estimator, and from ours.
 _GIVEN_FIT_ERROR, _NUMERICAL_FIT_ERROR = 1e-12, 1e-8
+_CALL_NANOSECONDS = 5000.0
 
 
 class Custom(Model):
@@ -121,17 +123,22 @@ class UserFamily(Family):
         self.width = sample.size
         same = user.start is not None and user.start.size == sample.size
         self.theta_shape = user.start.shape if same and user.start is not None else sample.shape
-        if not self.theta_shape and not self._takes_number(sample.reshape(())[()]):
-            self.theta_shape = (1,)
+        # One parameter may be wanted as a number or as a vector, whichever way it was given.
+        other = () if self.theta_shape else (1,)
+        if (
+            self.width == 1
+            and not self._takes(sample, self.theta_shape)
+            and self._takes(sample, other)
+        ):
+            self.theta_shape = other
         if self.numerical:
             self._valid_probabilities(np.asarray(sample, dtype=np.float64).reshape(1, -1), "start")
 
-    def _takes_number(self, theta: object) -> bool:
-        """False if `probabilities` indexes its argument, as functions for optimisers do."""
+    def _takes(self, theta: NDArray[Any], shape: tuple[int, ...]) -> bool:
         try:
             with np.errstate(all="ignore"):
-                self.user.probabilities(theta)
-        except IndexError:
+                np.asarray(self.user.probabilities(theta.reshape(shape)[()]), dtype=np.float64)
+        except (IndexError, TypeError, ValueError):
             return False
         return True
 
@@ -149,6 +156,17 @@ class UserFamily(Family):
         kind = np.int64 if self.integer else np.float64
         return theta.astype(kind).reshape(len(theta), *self.theta_shape)
 
+    def _call_probabilities(self, theta: object) -> NDArray[Any] | float:
+        try:
+            values = numeric_array("what probabilities returns", self.user.probabilities(theta))
+        except (OverflowError, ValueError) as error:
+            # The math module raises these where NumPy returns infinity or NaN.
+            if isinstance(error, ValueError) and "math domain" not in str(error):
+                raise
+            return np.nan
+        check_bin_count("probabilities(theta)", values.size, self.first + self.bins)
+        return values.ravel()
+
     def _probabilities(self, theta: Floats) -> Floats:
         """A row of probabilities per row of theta, or of NaN if it is not valid."""
         if len(theta) > 1:
@@ -164,9 +182,7 @@ class UserFamily(Family):
         p = np.empty((len(firsts), whole))
         with np.errstate(all="ignore"):
             for row, point in zip(p, self._arguments(theta[firsts]), strict=True):
-                values = numeric_array("what probabilities returns", self.user.probabilities(point))
-                check_bin_count("probabilities(theta)", values.size, whole)
-                row[:] = values.ravel()
+                row[:] = self._call_probabilities(point)
             valid = p.min(axis=1) >= -1e-14 * p.max(axis=1)
             p = np.maximum(p[:, self.first :], 0)
             p /= p.sum(axis=1, keepdims=True)
@@ -193,9 +209,10 @@ class UserFamily(Family):
         if self.numerical:
             assert self.user.start is not None
             distinct, copies = np.unique(counts, axis=0, return_inverse=True)
-            start = guess if guess.size else self.user.start.ravel()
             with np.errstate(all="ignore"):
-                theta, p = _likelihood.maximise(self._surface(), distinct, start)
+                theta, p = _likelihood.estimate(
+                    self._surface(), distinct, self.user.start.ravel(), guess
+                )
             return totals * p[copies.ravel()], theta[copies.ravel()]
         # Poisson sampling can give an empty table, which needs no estimate.
         estimates = self._call_fit(np.where(totals > 0, counts, 1.0))
@@ -216,7 +233,15 @@ class UserFamily(Family):
 
     def nanoseconds(self) -> float:
         calls = 10 * (1 + self.width) if self.numerical else 1
-        return calls * (5000.0 + 20 * self.bins)
+        return calls * (_CALL_NANOSECONDS + 20 * self.bins)
+
+    def slowness(self, fit: Fit) -> float:
+        times = []
+        for _ in range(2):
+            start = time.perf_counter()
+            self._call_probabilities(self._arguments(fit.parameters[:1])[0])
+            times.append(time.perf_counter() - start)
+        return max(1.0, 1e9 * min(times) / (_CALL_NANOSECONDS + 20 * self.bins))
 
     def named(self, parameters: Floats) -> dict[str, NDArray[Any]]:
         return {"theta": self._arguments(parameters)}
@@ -237,7 +262,10 @@ class UserFamily(Family):
         change = abs(slopes.first).sum(axis=2)
         jump = abs(slopes.second).sum(axis=2) * abs(slopes.step)
         if (((change == 0) | (jump > change)) & ~slopes.one_sided).any():
-            return "the probabilities do not change smoothly with theta (is it integer-valued?)"
+            return (
+                "the probabilities jump or stay flat around the estimate, as they do if theta is "
+                "integer-valued, infinite or without effect"
+            )
         return ""
 
     def limit_caveat(self, fit: Fit) -> str:

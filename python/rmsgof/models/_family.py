@@ -154,6 +154,10 @@ class Family:
             free = free - score_rank(fit.expected, scores)
         return np.maximum(free, 0)
 
+    def slowness(self, fit: Fit) -> float:
+        """How many times longer the user's own code is seen to take. For warnings only."""
+        return 1.0
+
     def free_cells(self, fit: Fit) -> Floats:
         """The expected counts without the largest ones, as many as the fit could absorb.
 

@@ -128,10 +128,50 @@ def _reciprocal(p: Floats) -> Floats:
     return 1 / np.where(p > 1e-150, p, np.inf)
 
 
-def maximise(surface: Surface, counts: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """Climb from `start` to a maximum of each row's likelihood. Returns theta and p."""
+def estimate(
+    surface: Surface, counts: Floats, start: Floats, guess: Floats
+) -> tuple[Floats, Floats]:
+    """Each row's theta and p. `guess` is empty, or the estimate from a similar table."""
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    theta = np.tile(start, (len(counts), 1))
+    if guess.size:
+        p = surface.at(guess[None], counts.shape[1])
+        # If the maximum is at infinity, the guess is only where its search gave up. Going on from
+        # there would fit a copy of the data better than the data themselves, and lose the tie.
+        if not _is_vanishing(surface, guess, p):
+            return _maximise(surface, shares, guess)
+    theta, p = _maximise(surface, shares, start)
+    for other in _other_starts(surface, start):
+        if np.isnan(surface.at(other[None], counts.shape[1])).any():
+            continue
+        other_theta, other_p = _maximise(surface, shares, other)
+        better = _log_likelihood(shares, other_p) > _log_likelihood(shares, p) + 1e-11
+        theta[better], p[better] = other_theta[better], other_p[better]
+    return theta, p
+
+
+def _is_vanishing(surface: Surface, theta: Floats, p: Floats) -> bool:
+    """Whether some direction of theta changes only probabilities that are all but 0."""
+    if not ((p > 0) & (p < 1e-9)).any():
+        return False
+    slopes = differentiate(surface, theta[None], p, first_steps(theta[None])).first[0]
+    slopes *= np.maximum(abs(theta), 1e-3)[:, None]
+    return bool(np.linalg.svd(slopes, compute_uv=False)[-1] < 1e-7)
+
+
+def _other_starts(surface: Surface, start: Floats) -> list[Floats]:
+    """Two more points, in case the start is on a plateau, a saddle or the boundary."""
+    uneven = 0.2 + 0.6 * (0.618 * np.arange(1, len(start) + 1) % 1)
+    span, nudge = surface.upper - surface.lower, (0.1 + 0.1 * abs(start)) * (0.5 + uneven)
+    bounded = np.isfinite(span)
+    return [
+        np.where(bounded, surface.lower + share * uneven * span, start + sign * nudge)
+        for share, sign in ((1, 1), (0.002, -1))
+    ]
+
+
+def _maximise(surface: Surface, shares: Floats, start: Floats) -> tuple[Floats, Floats]:
+    """Climb from `start` to a maximum of each row's likelihood. Returns theta and p."""
+    theta = np.tile(start, (len(shares), 1))
     p, blocked = _climb(surface, shares, theta, _newton_step)
     if blocked.any() and len(start) > 1:
         # Newton's steps cannot slide along an edge where a probability reaches 0. A small share in
@@ -152,6 +192,9 @@ def _climb(
     p, steps = surface.at(theta, shares.shape[1]), first_steps(theta)
     active = np.flatnonzero(shares.any(axis=1))
     blocked = np.zeros(len(shares), dtype=bool)
+    # Where one bin holds nearly everything, the rest still need their digits.
+    rest = 1 - shares.max(axis=1)
+    enough = 1e-12 * np.where(rest > 0, np.minimum(10 * rest, 1), 1)
     for iteration in range(_MOST_ITERATIONS):
         if not len(active):
             break
@@ -161,7 +204,7 @@ def _climb(
         stalled = _advance(surface, shares, theta, p, active, step) <= 1e-15
         blocked[active] = promise > 1e-9
         if iteration > 0:
-            active = active[(promise > 1e-12) & ~stalled]
+            active = active[(promise > enough[active]) & ~stalled]
     return p, blocked
 
 
@@ -179,6 +222,7 @@ def _advance(
         change = _log_likelihood(shares[own], trial_p) - before[waiting]
         # The last step gains less than rounding can show, and is still worth taking.
         taken = change >= -2e-15 * (1 + abs(before[waiting]))
+        taken &= ~((trial_p == 0) & (p[own] > 0) & (shares[own] > 0)).any(axis=1)
         theta[own[taken]], p[own[taken]] = trial[taken], trial_p[taken]
         gain[waiting[taken]] = change[taken]
         waiting = waiting[~taken]

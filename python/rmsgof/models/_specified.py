@@ -113,22 +113,33 @@ class Frozen(Model):
 
     def _align(self, data: Labelled) -> Labelled:
         aligned = align_by_value(data, min(self._low, 0))
-        if aligned is not data and self._low > 0 and aligned.values[..., : self._low].any():
+        if aligned is data or self._low <= 0:
+            return aligned
+        if aligned.values[..., : self._low].any():
             raise ValueError(
                 f"observed has counts below {self._low}, where the model's support starts"
             )
-        return aligned
+        # These bins start at 0. One more keeps them from being mistaken for the support's own.
+        bins = aligned.values.shape[-1]
+        return align(aligned, tuple(range(bins + 1))) if bins == self._support_size else aligned
+
+    @property
+    def _support_size(self) -> float:
+        return self._high - self._low + 1
 
     def _first_value(self, counts: Floats, first: int) -> int:
-        if self._low <= 0 or first + counts.shape[1] == self._high - self._low + 1:
-            return self._low
-        if not first and not counts[:, : self._low].any() and counts.shape[1] > self._low:
-            return 0
-        if not first:
-            warn(
-                f"the model's support starts at {self._low}, so the first bin was taken to be "
-                f"that value and not 0; shift the model with loc={-self._low} to say so yourself"
+        if self._low > 0 and first:
+            raise ValueError(
+                f"inside FreeHead, the support must start at 0; shift the model with loc={-self._low}"
             )
+        if self._low <= 0 or counts.shape[1] == self._support_size:
+            return self._low
+        if not counts[:, : self._low].any() and counts.shape[1] > self._low:
+            return 0
+        warn(
+            f"the model's support starts at {self._low}, so the first bin was taken to be "
+            f"that value and not 0; shift the model with loc={-self._low} to say so yourself"
+        )
         return self._low
 
     def _family(self, counts: Floats, shape: tuple[int, ...], first: int) -> Family:

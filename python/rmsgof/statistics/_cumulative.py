@@ -8,7 +8,8 @@ from rmsgof.models._family import Fit
 from rmsgof.statistics._convergence import all_cells_large
 from rmsgof.statistics._statistic import Statistic
 
-_MOST_DENSE_BINS = 2000
+# One eigenproblem of this size takes a fraction of a second, and Ctrl-C must wait for it.
+_MOST_DENSE_BINS = 1000
 # Past this, the eigenvalues take longer than a simulation.
 _MOST_QUICK_BINS = 500
 
@@ -72,9 +73,9 @@ class CramerVonMises(Statistic):
             basis = orth(constraints[:, lengths > 0] / lengths[lengths > 0], rcond=1e-10)
             # The gaps are cumulative sums of diag(root) (I - basis basis') z, for standard z.
             factor = root * np.cumsum(root * (np.eye(len(root)) - basis @ basis.T), axis=0)
-            weights = np.linalg.svd(factor, compute_uv=False) ** 2
+            weights = np.linalg.eigvalsh(factor @ factor.T)[::-1]
             if weights[0] > 1e-25:
-                log_p[row] = WeightedChi2(weights[weights > 1e-25 * weights[0]]).logsf(value)
+                log_p[row] = WeightedChi2(weights[weights > 1e-15 * weights[0]]).logsf(value)
             elif value > 1e-12:
                 log_p[row] = -np.inf
         return log_p

@@ -50,7 +50,7 @@ class Profile(MixtureRatio):
         return sparse.profile()
 
     def _nanoseconds(self, bins: float) -> float:
-        return min(200 * bins, 50_000) + 5 * bins
+        return min(200 * bins, 50_000) + 100 * bins
 
 
 class SoftClustered(MixtureRatio):

@@ -38,10 +38,12 @@ class RMS(Statistic):
 
     def _limit_logsf(self, fit: Fit, values: Floats, threads: int) -> Floats:
         # A fit that leaves no freedom has a limit of 0, which rounding error must not exceed.
-        noise = 4 * fit.family.fit_error**2 * fit.totals
-        if self.weights is not None:
-            noise = noise * self.weights.max()
-        x = np.where(values <= noise, 0.0, values)
+        x, largest = values, 1 if self.weights is None else self.weights.max()
+        if (values <= 64 * largest * fit.family.fit_error**2 * fit.totals).any():
+            least = self._native(fit).thresholds(
+                fit.counts, fit.expected, fit.family.fit_error, values
+            )
+            x = np.where(least <= 0, 0.0, values)
         return fit.family.rms_logsf(fit, x, self.weights, threads)
 
 
