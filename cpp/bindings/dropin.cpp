@@ -5,7 +5,7 @@ namespace rmsgof::bindings {
 namespace {
 
 // The bins are the last axis of `observed`. The results have the shape of its other axes.
-py::tuple score(const Array& observed, const std::optional<Array>& expected, double lambda) {
+py::tuple score_rows(const Array& observed, const std::optional<Array>& expected, double lambda) {
   if (observed.ndim() == 0) throw py::value_error("observed must have an axis of bins");
   const std::vector<py::ssize_t> shape(observed.shape(), observed.shape() + observed.ndim() - 1);
   Array statistics(shape), cells(shape);
@@ -25,7 +25,7 @@ void bind_dropin(py::module_ module) {
       .def_readonly("infinite", &FrequencyFindings::infinite)
       .def_readonly("empty", &FrequencyFindings::empty)
       .def_readonly("mismatch", &FrequencyFindings::mismatch);
-  module.def("score_frequencies", &score);
+  module.def("score_frequencies", &score_rows);
 }
 
 }  // namespace rmsgof::bindings

@@ -12,7 +12,7 @@ namespace {
 using Doubles = std::vector<double>;
 using Orders = std::vector<std::uint64_t>;
 
-double value_of(const Statistic& statistic, const Doubles& counts, const Doubles& expected) {
+double score_of(const Statistic& statistic, const Doubles& counts, const Doubles& expected) {
   double value;
   score_tables(statistic, {counts.size(), counts, expected}, {&value, 1});
   return value;
@@ -33,11 +33,11 @@ Doubles ramp(std::size_t letters, double draws) {
 TEST(entropic_statistics_of_two_letters) {
   const Doubles counts{1, 7}, expected{6, 2};
   const double plug_in = 50.0 / 64 - 5.0 / 8, unbiased = 42.0 / 56 - 5.0 / 8;
-  CHECK_NEAR(value_of(*linked_pearson(), counts, expected), 1.0 / 6 + 1.0 / 2, 1e-15);
-  CHECK_NEAR(value_of(*entropic_heuristic(), counts, expected), unbiased * unbiased, 1e-16);
-  CHECK_NEAR(value_of(*entropic_chi_square(MomentEstimator::plug_in), counts, expected),
+  CHECK_NEAR(score_of(*linked_pearson(), counts, expected), 1.0 / 6 + 1.0 / 2, 1e-15);
+  CHECK_NEAR(score_of(*entropic_heuristic(), counts, expected), unbiased * unbiased, 1e-16);
+  CHECK_NEAR(score_of(*entropic_chi_square(MomentEstimator::plug_in), counts, expected),
              8 * plug_in * plug_in * 16 / 3, 1e-14);
-  CHECK_NEAR(value_of(*entropic_chi_square(MomentEstimator::unbiased), counts, expected),
+  CHECK_NEAR(score_of(*entropic_chi_square(MomentEstimator::unbiased), counts, expected),
              8 * unbiased * unbiased * 16 / 3, 1e-14);
 }
 
@@ -48,7 +48,7 @@ TEST(entropic_sparse_scores_tie_with_dense_ones) {
   for (std::size_t i = 0; i < cells.size(); ++i) counts[cells[i]] = occupied[i];
   for (const auto& statistic : {linked_pearson(), entropic_heuristic()}) {
     const auto scorer = statistic->prepare(expected, true);
-    const double dense = value_of(*statistic, counts, expected);
+    const double dense = score_of(*statistic, counts, expected);
     CHECK(scorer->sparse());
     CHECK_NEAR(scorer->score_sparse({cells, occupied}, scratch), dense,
                statistic->tie_width(dense, expected, kRoundingError));
@@ -69,9 +69,9 @@ TEST(entropic_chi_square_is_the_same_on_any_number_of_threads) {
 
 TEST(entropic_chi_square_refuses_what_it_cannot_score) {
   const auto statistic = entropic_chi_square(MomentEstimator::plug_in);
-  CHECK_THROWS(std::invalid_argument, value_of(*statistic, {1, 2, 3}, {2, 2, 2}));
-  CHECK_THROWS(std::invalid_argument, value_of(*statistic, Doubles(51, 1), ramp(51, 51)));
-  CHECK_THROWS(std::invalid_argument, value_of(*statistic, {3, 0, 0}, {3, 1e-200, 1e-300}));
+  CHECK_THROWS(std::invalid_argument, score_of(*statistic, {1, 2, 3}, {2, 2, 2}));
+  CHECK_THROWS(std::invalid_argument, score_of(*statistic, Doubles(51, 1), ramp(51, 51)));
+  CHECK_THROWS(std::invalid_argument, score_of(*statistic, {3, 0, 0}, {3, 1e-200, 1e-300}));
   CHECK_THROWS(std::invalid_argument, entropic_chi_square_limit({}, MomentEstimator::plug_in));
   CHECK(entropic_chi_square_limit(Doubles{4, 0, 2, 4, 1}, MomentEstimator::plug_in)
             .degrees_of_freedom == 2);

@@ -1,13 +1,13 @@
 #include "distribution/inversion.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numbers>
+
+#include "numeric/constants.hpp"
 
 namespace rmsgof {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Beyond this, Laplace's approximation is within the tolerance and c can no longer be resolved.
 constexpr double kVastLevel = 4e13;
 

@@ -1,15 +1,14 @@
 #include <algorithm>
 #include <complex>
-#include <limits>
 
 #include "distribution/quadrature.hpp"
+#include "numeric/constants.hpp"
 
 namespace rmsgof {
 namespace {
 
 using Complex = std::complex<double>;
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Squares of nodes must stay in range.
 constexpr double kFarthestNode = 1e140;
 // The ray oscillates once for every few degrees of freedom; a descent needs this many only on

@@ -62,7 +62,7 @@ class Increment final : public Cumulants {
   double gap_ = 0, rate_ = 0, at_origin_ = 0;
 };
 
-LogValue sum(LogValue a, LogValue b) {
+LogValue add_logs(LogValue a, LogValue b) {
   if (a.log < b.log) std::swap(a, b);
   const double ratio = std::exp(b.log - a.log);
   if (!(ratio > 0)) return a;
@@ -178,8 +178,8 @@ Inversion TermCumulants::by_peeling(double x, int side, Quantity quantity) {
   if (others.extreme_weight(-side) == 0 && side * x <= 0) return failed;
   const Inversion remainder = others.by_saddle(x, quantity);
   const Tails tails = both_tails(remainder);
-  total.tail = sum(total.tail, side > 0 ? tails.upper : tails.lower);
-  total.density = sum(total.density, remainder.density);
+  total.tail = add_logs(total.tail, side > 0 ? tails.upper : tails.lower);
+  total.density = add_logs(total.density, remainder.density);
   return total;
 }
 

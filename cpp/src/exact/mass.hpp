@@ -3,13 +3,12 @@
 
 #include <cmath>
 #include <cstdint>
-#include <limits>
 #include <numbers>
 #include <utility>
 
-namespace rmsgof::exact {
+#include "numeric/constants.hpp"
 
-inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+namespace rmsgof::exact {
 
 /// fraction * 2^(512 scale). Scales are so coarse that most sums are a plain addition.
 class Mass {

@@ -1,17 +1,16 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "linalg/compression.hpp"
 #include "linalg/sums.hpp"
+#include "numeric/constants.hpp"
 #include "rmsgof/linalg.hpp"
 #include "runtime/require.hpp"
 
 namespace rmsgof {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Convergence is quadratic, and takes about ten sweeps.
 constexpr int kMaxSweeps = 100;
 

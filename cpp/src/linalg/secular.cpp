@@ -1,17 +1,16 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "linalg/compression.hpp"
 #include "linalg/sums.hpp"
+#include "numeric/constants.hpp"
 
 namespace rmsgof {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // The square of a smaller component would underflow.
-constexpr double kNegligible = 1e-150;
+constexpr double kVanishing = 1e-150;
 
 // A root as an offset from its nearer pole, which keeps its distance to every pole accurate.
 struct Root {
@@ -77,7 +76,7 @@ void impose(std::vector<double>& values, Columns& columns, std::size_t current,
   std::vector<std::size_t> moved;
   moved.reserve(live.size());
   for (const std::size_t row : live) {
-    if (std::abs(constraint[row]) < kNegligible) continue;
+    if (std::abs(constraint[row]) < kVanishing) continue;
     if (moved.empty() || values[row] - values[moved.back()] > 4 * kEpsilon * values[row]) {
       moved.push_back(row);
       continue;

@@ -1,10 +1,10 @@
 // Fits the Poisson, geometric, binomial and negative binomial laws, as members of the Katz family.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "models/katz.hpp"
+#include "numeric/constants.hpp"
 #include "numeric/root.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
@@ -12,8 +12,6 @@
 
 namespace rmsgof {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 enum class Kind { poisson, geometric, binomial, negative_binomial };
 

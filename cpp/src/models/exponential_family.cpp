@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "models/tilt_kernels.hpp"
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/models.hpp"
 #include "runtime/require.hpp"
@@ -12,7 +12,6 @@
 namespace rmsgof {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr std::size_t kMaxFeatures = 2000;
 
 }  // namespace

@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 
 namespace rmsgof {
 namespace {
 
 using Complex = std::complex<double>;
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // log(1 + x) / x
 double log_ratio(double x) { return x == 0 ? 1 : std::log1p(x) / x; }

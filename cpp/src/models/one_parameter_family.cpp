@@ -2,23 +2,22 @@
 // exponentials per replicate, since the first step reuses the moments at the data's estimate.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "models/exponential_family.hpp"
 #include "models/tilt_kernels.hpp"
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 
 namespace rmsgof {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // The feature's range is at most 1, so a step this small leaves an error near its cube, 1e-14.
 constexpr double kFinalStep = 3e-5;
 constexpr int kMaxSteps = 300;
 
 // The step in theta that moves the mean of x to `target`.
-double halley_step(const Moments& sums, double target) {
+double halley_step(const TiltedSums& sums, double target) {
   const double mean = sums.first / sums.mass, second = sums.second / sums.mass;
   const double variance = second - mean * mean;
   const double skew = sums.third / sums.mass - mean * (3 * second - 2 * mean * mean);
@@ -41,7 +40,7 @@ class OneParameterFamily final : public ExponentialFamily {
     if (guess.empty() || parameters.empty())
       return Model::fit_rows(counts, guess, expected, parameters);
     const double start = start_from(guess);
-    const Moments at_start = tilt_kernels().tilt(about(least(0)), start, expected.data());
+    const TiltedSums at_start = tilt_kernels().tilt(about(least(0)), start, expected.data());
     for (std::size_t row = 0; row < parameters.size(); ++row) {
       parameters[row] = scale(0) * estimate(counts.subspan(row * bins(), bins()), start, &at_start,
                                             expected.subspan(row * bins(), bins()));
@@ -56,7 +55,7 @@ class OneParameterFamily final : public ExponentialFamily {
     return std::abs(start) < 1e15 ? start : 0;
   }
 
-  double estimate(std::span<const double> counts, double theta, const Moments* at_start,
+  double estimate(std::span<const double> counts, double theta, const TiltedSums* at_start,
                   std::span<double> expected) const {
     const double draws = sum(counts), informative = possible_draws(counts);
     if (informative == 0 || least(0) == greatest(0)) {
@@ -83,7 +82,7 @@ class OneParameterFamily final : public ExponentialFamily {
     double low = -kInfinity, high = kInfinity, reach = 16;
     for (int steps = 1;; ++steps) {
       if (steps > 4) checkpoint();
-      const Moments sums = tilt_kernels().tilt(family, theta, expected.data());
+      const TiltedSums sums = tilt_kernels().tilt(family, theta, expected.data());
       double step = halley_step(sums, target);
       (step > 0 ? low : high) = theta;
       const bool stuck = steps == kMaxSteps || high - low <= 1e-15 * std::abs(theta);

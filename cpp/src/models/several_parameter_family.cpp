@@ -2,17 +2,16 @@
 // that the steps keep emptying are dropped, and the search goes on among the others.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "models/exponential_family.hpp"
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 
 namespace rmsgof {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr int kMaxSteps = 500;
+constexpr int kMaxNewtonSteps = 500;
 
 // Solves a x = b in place by LDL^T of the lower triangle. A direction with no variance of its own
 // gets no step.
@@ -67,7 +66,7 @@ class SeveralParameterFamily final : public ExponentialFamily {
 
   void climb(std::span<const double> shares, double negligible_gain, std::span<double> exponents,
              std::span<double> theta, std::span<double> p) const {
-    for (int steps = 0; steps < kMaxSteps; ++steps) {
+    for (int steps = 0; steps < kMaxNewtonSteps; ++steps) {
       spread(exponents, 1, p);
       const Step step = newton_step(shares, p);
       double largest = 0;

@@ -10,7 +10,7 @@ inline Doubles first_or(Doubles x, std::size_t count, double otherwise) {
   return count >= kLanes ? x : lanes < static_cast<double>(count) ? x : splat(otherwise);
 }
 
-Moments tilt(Tilt family, double theta, double* weights) {
+TiltedSums tilt(Tilt family, double theta, double* weights) {
   const auto centred = [&](std::size_t i, std::size_t n) {
     return load_first(family.feature + i, n) - family.centre;
   };

@@ -8,7 +8,7 @@
 namespace rmsgof {
 
 // The sums of weight x^0 ... weight x^3, where x is the feature less `centre`.
-struct Moments {
+struct TiltedSums {
   double mass, first, second, third;
 };
 
@@ -21,7 +21,7 @@ struct Tilt {
 
 struct TiltKernels {
   // Writes weights proportional to exp(log_base + theta x), the largest being 1.
-  Moments (*tilt)(Tilt family, double theta, double* weights);
+  TiltedSums (*tilt)(Tilt family, double theta, double* weights);
   // Multiplies the weights by scale exp(step x), to second order in the step.
   void (*nudge)(Tilt family, double step, double scale, double* weights);
 };

@@ -12,17 +12,17 @@ namespace {
 
 // Writes Poisson probabilities relative to the mode's, and returns the count of the first.
 std::uint32_t poisson_weights(double mean, std::vector<double>& weights) {
-  constexpr double kNegligible = 0x1p-60;
+  constexpr double kLeastWeight = 0x1p-60;
   const double mode = std::floor(mean), inverse = 1 / mean;
   weights.clear();
   double lowest = mode;
-  for (double w = 1; lowest > 0 && (w *= lowest * inverse) >= kNegligible; --lowest) {
+  for (double w = 1; lowest > 0 && (w *= lowest * inverse) >= kLeastWeight; --lowest) {
     weights.push_back(w);
   }
   std::ranges::reverse(weights);
   weights.push_back(1);
   double count = mode + 1;
-  for (double w = mean / count; w >= kNegligible || count == 1; w *= mean / ++count) {
+  for (double w = mean / count; w >= kLeastWeight || count == 1; w *= mean / ++count) {
     weights.push_back(w);
   }
   return static_cast<std::uint32_t>(lowest);

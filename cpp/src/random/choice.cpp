@@ -2,9 +2,9 @@
 // at run time: the choice decides which tables a seed gives, so it must be the same everywhere.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
 
+#include "numeric/constants.hpp"
 #include "random/alias.hpp"
 #include "random/bin_by_bin.hpp"
 #include "random/ladder.hpp"
@@ -17,7 +17,6 @@ namespace {
 constexpr double kVariateCost = 55;
 constexpr double kSlotCost = 9;
 constexpr double kMaxSlots = 1 << 23;  // 100 MB of tables
-constexpr double kNever = std::numeric_limits<double>::infinity();
 
 double draw_cost(double bins) { return bins <= Stream::kWidth ? 0.45 : bins < 50'000 ? 1.4 : 5; }
 double attempt_cost(double bins) { return 10 + (bins < 2000 ? 0.9 : 2.0) * bins; }
@@ -37,7 +36,7 @@ struct Plan {
 
 // One rung for `missing` draws, and single draws for the rest.
 Plan one_rung(double bins, double missing) {
-  Plan best{{}, kNever};
+  Plan best{{}, kInfinity};
   const double spread = std::sqrt(missing);
   Rung rung{};
   for (const Aim& aim : kAims) {
@@ -63,7 +62,7 @@ Plan full_ladder(double bins, double draws) {
        missing = std::ceil(missing + std::max(0.7 * least, 0.15 * missing))) {
     plan.ladder.push_back({missing, missing - 0.3 * std::sqrt(missing)});
   }
-  if (plan.ladder.empty()) return {{}, kNever};
+  if (plan.ladder.empty()) return {{}, kInfinity};
   for (double left = kTop.shortfall * spread; left > least; left *= 0.1) {
     plan.cost_per_table += kLower.attempts * attempt_cost(bins);
   }
@@ -71,7 +70,7 @@ Plan full_ladder(double bins, double draws) {
   return plan;
 }
 
-double set_up_cost(double slots) { return slots > kMaxSlots ? kNever : kSlotCost * slots; }
+double set_up_cost(double slots) { return slots > kMaxSlots ? kInfinity : kSlotCost * slots; }
 
 double checked_weights(std::span<const double> weights) {
   require(!weights.empty() && weights.size() <= kMaxBins, "bins must be between 1 and 200,000,000");

@@ -25,11 +25,11 @@ void take(Stream& stream, double wanted, std::span<double> stock, double total, 
 
 // A word, as a whole number below `bound`; or `bound` itself for the few words that would bias it.
 std::uint32_t below(std::uint32_t word, std::uint32_t bound) {
-  constexpr std::uint32_t kBase = 0xFFFFFFFF;
-  const std::uint64_t product = std::uint64_t{word} * bound, remainder = product % kBase;
-  return remainder < bound && remainder < kBase % bound
+  constexpr std::uint32_t kWordValues = 0xFFFFFFFF;
+  const std::uint64_t product = std::uint64_t{word} * bound, remainder = product % kWordValues;
+  return remainder < bound && remainder < kWordValues % bound
              ? bound
-             : static_cast<std::uint32_t>(product / kBase);
+             : static_cast<std::uint32_t>(product / kWordValues);
 }
 
 // Takes items from an urn one at a time, for all rows but the last.

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "numeric/constants.hpp"
+
 #if defined(__SSE2__)
 #include <immintrin.h>
 #endif
@@ -23,7 +25,6 @@ using Doubles = double __attribute__((vector_size(8 * kLanes)));
 using Integers = std::int64_t __attribute__((vector_size(8 * kLanes)));
 using Bits = std::uint64_t __attribute__((vector_size(8 * kLanes)));
 
-constexpr double kInfinity = __builtin_inf();
 constexpr double kSmallestNormal = 0x1p-1022;
 
 inline Doubles splat(double value) { return value - Doubles{}; }

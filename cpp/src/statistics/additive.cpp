@@ -1,15 +1,12 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/statistic.hpp"
 
 namespace rmsgof {
 namespace {
-
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double sum_one_by_one(const AdditiveStatistic& statistic, const Tables& table,
                       std::span<const std::uint32_t> cells) {

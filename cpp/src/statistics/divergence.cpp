@@ -1,7 +1,7 @@
 // The Cressie-Read family, and the negative log-likelihood, which is G / 2 plus Stirling's terms.
 #include <cmath>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "numeric/poisson_terms.hpp"
 #include "rmsgof/statistics.hpp"
 #include "runtime/require.hpp"
@@ -9,8 +9,6 @@
 
 namespace rmsgof {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // exp(x) - 1 - x
 double exp_less_tangent(double x) {

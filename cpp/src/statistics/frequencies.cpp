@@ -6,6 +6,7 @@
 #include <numeric>
 #include <vector>
 
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 #include "rmsgof/statistics.hpp"
@@ -15,7 +16,6 @@ namespace rmsgof {
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Frequencies are read in pieces that stay in the cache between their several passes: a group of
 // short rows, or part of a long one.
 constexpr std::size_t kPiece = 2048;

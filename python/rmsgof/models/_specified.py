@@ -130,7 +130,7 @@ class Frozen(Model):
     def _first_value(self, counts: Floats, first: int) -> int:
         if self._low > 0 and first:
             raise ValueError(
-                f"inside FreeHead, the support must start at 0; shift the model with loc={-self._low}"
+                f"inside FreeHead, the support must start at 0; shift it with loc={-self._low}"
             )
         if self._low <= 0 or counts.shape[1] == self._support_size:
             return self._low

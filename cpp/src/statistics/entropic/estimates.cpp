@@ -11,10 +11,10 @@ namespace rmsgof {
 namespace {
 
 // The distinct positive counts, and how many letters have each.
-struct Spectrum {
+struct CountSpectrum {
   std::vector<double> counts, letters;
 
-  explicit Spectrum(std::span<const double> all) {
+  explicit CountSpectrum(std::span<const double> all) {
     std::vector<double> sorted(all.begin(), all.end());
     sort_descending(sorted);
     for (const double count : sorted) {
@@ -65,7 +65,7 @@ std::vector<double> moment_estimates(std::span<const double> counts,
                                      std::span<const std::uint64_t> orders) {
   const double draws = checked_total(counts);
   check_orders(orders, 1, draws);
-  const Spectrum spectrum(counts);
+  const CountSpectrum spectrum(counts);
   return falling_sums(spectrum.counts, spectrum.letters, draws, orders);
 }
 
@@ -74,7 +74,7 @@ std::vector<double> simpson_estimates(std::span<const double> counts,
                                       std::span<const std::uint64_t> orders) {
   const double draws = checked_total(counts);
   check_orders(orders, 0, draws - 1);
-  const Spectrum spectrum(counts);
+  const CountSpectrum spectrum(counts);
   std::vector<double> others, shares;
   for (std::size_t i = 0; i < spectrum.counts.size(); ++i) {
     others.push_back(draws - spectrum.counts[i]);

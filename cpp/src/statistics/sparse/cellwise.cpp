@@ -1,8 +1,8 @@
 // The statistics that look at one cell at a time (Samusenko 2012, section 1.3 and theorem 2.1).
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "numeric/poisson_terms.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/sparse.hpp"
@@ -11,8 +11,6 @@
 
 namespace rmsgof {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 template <auto CellwiseKernels::* kSums>
 class Cellwise : public AdditiveStatistic {

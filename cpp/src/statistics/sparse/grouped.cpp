@@ -5,6 +5,7 @@
 #include <limits>
 #include <optional>
 
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/sparse.hpp"
 #include "runtime/require.hpp"
@@ -12,8 +13,6 @@
 
 namespace rmsgof {
 namespace {
-
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 // Both functions give the rank at which each group starts, and then the number of ranks.
 
