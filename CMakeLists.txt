@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(rmsgof VERSION 0.1.0 LANGUAGES CXX)
 
-option(RMSGOF_PYTHON "Build the Python extension" ${SKBUILD})
+option(RMSGOF_PYTHON "Build the Python extension" OFF)
 option(RMSGOF_TESTS "Build the C++ tests" OFF)
 option(RMSGOF_WERROR "Treat compiler warnings as errors" OFF)
 
