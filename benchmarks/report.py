@@ -2,7 +2,8 @@
 
     python benchmarks/report.py [SUITE ...] [--match TEXT] [--levels]
 
-A case's contenders take turns, and each is given the least of its times.
+A case's contenders take turns. Times are medians over the rounds, and so are the ratios, which are
+taken within each round: a shared machine changes its pace from second to second.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import scipy
+from baselines import Floats
 from cases import OURS, Case, Contender, suites
 from threadpoolctl import threadpool_limits
 
@@ -26,20 +28,20 @@ LEVELS = ("baseline", "avx2", "avx512")
 LEAST_SAMPLE = 0.02
 
 
-def measure(contenders: Mapping[str, Contender], seconds: float) -> dict[str, float]:
-    """Seconds per unit of work."""
-    calls, best = dict.fromkeys(contenders, 1), dict.fromkeys(contenders, np.inf)
-    deadline, rounds = time.perf_counter() + seconds, 0
-    while rounds < 3 or time.perf_counter() < deadline:
+def measure(contenders: Mapping[str, Contender], seconds: float) -> dict[str, Floats]:
+    """Seconds per unit of work, in each round but the first, which warms up."""
+    calls = dict.fromkeys(contenders, 1)
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    deadline = time.perf_counter() + seconds
+    while len(times[OURS]) < 4 or time.perf_counter() < deadline:
         for name, contender in contenders.items():
             start = time.perf_counter()
             for _ in range(calls[name]):
                 contender.run()
             each = (time.perf_counter() - start) / calls[name]
-            best[name] = min(best[name], each / contender.units)
+            times[name].append(each / contender.units)
             calls[name] = int(LEAST_SAMPLE / each) + 1
-        rounds += 1
-    return best
+    return {name: np.array(rounds[1:]) for name, rounds in times.items()}
 
 
 def show_time(seconds: float) -> str:
@@ -62,16 +64,12 @@ def print_suite(name: str, cases: list[Case], seconds: float) -> None:
         contenders = case.contenders()
         times = measure(contenders, seconds)
         ours = times.pop(OURS)
-        lead = f"| {case.name} | {show_time(ours)} per {case.unit} |"
+        lead = f"| {case.name} | {show_time(float(np.median(ours)))} per {case.unit} |"
         for rival, theirs in times.items():
-            target = contenders[rival].target
-            goal = (
-                "" if target is None else f"{target:.3g}×{' **missed**' * (theirs < target * ours)}"
-            )
-            print(
-                f"{lead} {rival} | {show_time(theirs)} | {show_number(theirs / ours)}× | {goal} |",
-                flush=True,
-            )
+            target, ratio = contenders[rival].target, float(np.median(theirs / ours))
+            goal = "" if target is None else f"{target:.3g}×{' **missed**' * (ratio < target)}"
+            shown = show_time(float(np.median(theirs)))
+            print(f"{lead} {rival} | {shown} | {show_number(ratio)}× | {goal} |", flush=True)
             lead = "| | |"
         if not times:
             print(f"{lead} | | | |", flush=True)
@@ -111,7 +109,9 @@ def main() -> None:
     with threadpool_limits(1):
         if arguments.ours_as_json:
             ours = ({OURS: case.contenders()[OURS]} for case in every)
-            print(json.dumps([measure(one, arguments.seconds / 2)[OURS] for one in ours]))
+            print(
+                json.dumps([np.median(measure(one, arguments.seconds / 2)[OURS]) for one in ours])
+            )
         elif arguments.levels:
             print_levels(every)
         else:

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "numeric/aligned.hpp"
+#include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 #include "runtime/require.hpp"
 
@@ -16,9 +17,10 @@ constexpr std::uint64_t kOpeningLength = 8, kOpeningMean = 3;
 constexpr std::size_t kOpeningDraw = 16;
 
 void deliver(Sink& sink, std::size_t statistic, std::span<const double> values) {
-  bool any_nan = false;
-  for (const double value : values) any_nan |= std::isnan(value);
-  require(!any_nan, "the statistic is NaN on a simulated table");
+  // Only a NaN, or infinities of both signs, can make the sum NaN.
+  const auto is_nan = [](double value) { return std::isnan(value); };
+  require(!is_nan(sum(values)) || std::ranges::none_of(values, is_nan),
+          "the statistic is NaN on a simulated table");
   sink.take(statistic, values);
 }
 

@@ -11,7 +11,7 @@
 namespace rmsgof {
 namespace {
 
-constexpr std::uint64_t kTasksPerThread = 16;
+constexpr std::uint64_t kTasksPerThread = 48;
 // Work on fewer cells than this is not worth starting a thread for.
 constexpr double kCellsWorthAThread = 5e4;
 
@@ -65,10 +65,12 @@ class Counter final : public Sink {
 
   void take(std::size_t statistic, std::span<const double> values) override {
     Tally tally = tallies_[statistic];
-    for (std::size_t i = 0; i < values.size() && tally.reached < limit_; ++i) {
-      tally.reached += values[i] >= thresholds_[statistic];
-      ++tally.tried;
-    }
+    const double threshold = thresholds_[statistic];
+    const std::uint64_t limit = limit_;
+    std::size_t used = 0;
+    while (used < values.size() && tally.reached < limit)
+      tally.reached += values[used++] >= threshold;
+    tally.tried += used;
     tallies_[statistic] = tally;
   }
 

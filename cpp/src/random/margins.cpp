@@ -85,6 +85,7 @@ class FixedRowsSampler final : public Sampler {
   FixedRowsSampler(std::span<const double> row_totals, std::span<const double> weights,
                    std::uint64_t tables)
       : Sampler(checked_cells(row_totals.size(), weights.size())), columns_(weights.size()) {
+    checked_total(row_totals);
     // The rows share one budget of memory, so a tall table asks for less set-up in each.
     const std::uint64_t worth = std::min<std::uint64_t>(tables, 1 + (1 << 20) / row_totals.size());
     for (const double total : row_totals) {
