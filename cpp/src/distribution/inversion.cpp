@@ -79,7 +79,8 @@ double relative_error(const Integral& integral, Quantity quantity) {
 
 Inversion invert_side(Cumulants& cumulants, const Outline& outline, double x, int side,
                       Quantity quantity, double floor) {
-  const auto [c, width, found] = find_saddle(cumulants, outline, x, side);
+  const auto saddle = find_saddle(cumulants, outline, x, side);
+  const double c = saddle.c, width = saddle.width;
   // The tail is below exp(level) (Chernoff).
   const double level = cumulants.tilt(c, width, x);
   if (level == -HUGE_VAL) return {side, kImpossible, kImpossible};
@@ -97,7 +98,7 @@ Inversion invert_side(Cumulants& cumulants, const Outline& outline, double x, in
   const Integrand integrand{cumulants, width / c, quantity};
   const double slack = kLogTolerance / 20 * std::max(1.0, -level);
   std::optional<Integral> integral;
-  if (found) {
+  if (saddle.found) {
     // A singularity at distance d adds at least 1 / (2 d^2) to the curvature, which is 1.
     const double ahead = std::max((cumulants.reach(side).safe - std::abs(c)) / width, 0.7);
     integral =

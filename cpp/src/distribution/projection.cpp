@@ -212,7 +212,7 @@ std::vector<double> Projection::eigenvalues() const {
       if (++comparisons % 65536 == 0) checkpoint();
       return a < b;
     });
-    const auto unique = std::ranges::unique(sorted).begin() - sorted.begin();
+    const auto unique = std::unique(sorted.begin(), sorted.end()) - sorted.begin();
     distinct = std::min(distinct, static_cast<double>(unique) * static_cast<double>(columns.count));
   }
   if (std::min(secular_cost(distinct), jacobi_cost()) > kMaxCost) {

@@ -9,7 +9,7 @@ namespace {
 // The asymptote halves the angle between the vertical, where exp(-s x) stops decaying, and the
 // diagonal, where a Gaussian does.
 constexpr double kBend = 0.41;
-constexpr double kStep = 1.0 / 14;
+constexpr double kNodeSpacing = 1.0 / 14;
 constexpr int kMaxHalvings = 3;
 constexpr std::size_t kMaxNodes = 40 * kNodes;
 constexpr double kNegligible = 5e-15;
@@ -66,7 +66,7 @@ std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, do
   // The strip in which the rule's integrand is analytic is then no narrower here than far out.
   const double size = std::min(2.0 * clearance, 4.0);
   Sums sums;
-  double step = kStep;
+  double step = kNodeSpacing;
   std::size_t nodes = 0;
   const auto add = [&](double position) {
     return add_batch(integrand, size, kBend * bend, position * step, step, sums);

@@ -44,7 +44,7 @@ void add_piece(const AdditiveStatistic& statistic, const Tables& piece, std::spa
     const auto observed = piece.counts_of(row), expected = piece.expected_of(row);
     RowSums& sums = rows[row];
     std::size_t cells = 0;
-    for (std::size_t i = 0; i < piece.bins; ++i) cells += (observed[i] >= 0) & (expected[i] > 0);
+    for (std::size_t i = 0; i < piece.bins; ++i) cells += (observed[i] >= 0) * (expected[i] > 0);
     if (cells < piece.bins) {
       for (std::size_t i = 0; i < piece.bins; ++i) {
         const bool impossible = expected[i] == 0 && observed[i] > 0;

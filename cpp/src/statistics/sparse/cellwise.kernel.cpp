@@ -15,14 +15,14 @@ void symmetric_g_sums(Rows rows, double* sums) {
   sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) {
     const auto tiny = (c < e ? c : e) < kSmallestNormal;
     const Doubles term = (c - e) * log_ratio(tiny ? splat(1) : c, tiny ? splat(1) : e).value();
-    return tiny & (c != e) ? splat(kInfinity) : term;
+    return (tiny & (c != e)) ? splat(kInfinity) : term;
   });
 }
 
 void zelterman_sums(Rows rows, double* sums) {
   sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) {
     const Doubles term = c == 1.0 ? e - 2.0 : ((c - e) * (c - e) - c) / (e == 0.0 ? splat(1) : e);
-    return (e == 0.0) & (c > 0.0) ? splat(kInfinity) : term;
+    return ((e == 0.0) & (c > 0.0)) ? splat(kInfinity) : term;
   });
 }
 
