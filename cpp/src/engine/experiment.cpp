@@ -7,14 +7,18 @@
 
 namespace rmsgof {
 
+void check_statistics(std::span<const Statistic* const> statistics, std::size_t bins) {
+  require(!statistics.empty(), "there must be at least one statistic");
+  for (const Statistic* statistic : statistics) {
+    require(statistic != nullptr, "a statistic is null");
+    statistic->check_bins(bins);
+  }
+}
+
 void check_experiment(const Experiment& experiment) {
   const Tables& tables = experiment.tables;
   check_tables(tables);
-  require(!experiment.statistics.empty(), "there must be at least one statistic");
-  for (const Statistic* statistic : experiment.statistics) {
-    require(statistic != nullptr, "a statistic is null");
-    statistic->check_bins(tables.bins);
-  }
+  check_statistics(experiment.statistics, tables.bins);
   require(experiment.actual.empty() || experiment.actual.size() == tables.counts.size(),
           "actual must be empty or as long as the counts");
   const Model* const model = experiment.model;

@@ -6,6 +6,9 @@
 
 namespace rmsgof {
 
+/// Throws std::invalid_argument unless there are statistics, and each can score so many bins.
+void check_statistics(std::span<const Statistic* const> statistics, std::size_t bins);
+
 /// Throws std::invalid_argument unless the parts of the experiment suit each other.
 void check_experiment(const Experiment& experiment);
 

@@ -17,11 +17,6 @@ void require_numbers(std::span<const double> values) {
           "the statistic is NaN on a table that the model can give");
 }
 
-std::optional<AdditiveStatistic::EmptyTerm> empty_term_of(const Statistic* statistic) {
-  const auto* const additive = dynamic_cast<const AdditiveStatistic*>(statistic);
-  return additive ? additive->empty_bin_term() : std::nullopt;
-}
-
 // What refitting the occupied cells alone takes, if that can be done and is the cheaper way.
 std::optional<double> sparse_refitting_nanoseconds(const FittedTable& table,
                                                    std::span<const Statistic* const> statistics) {
@@ -103,6 +98,11 @@ double ReplicateScorer::score(std::size_t statistic, const SparseTable& table,
   }
   if (std::isnan(value)) require_numbers({&value, 1});
   return value;
+}
+
+std::optional<AdditiveStatistic::EmptyTerm> empty_term_of(const Statistic* statistic) {
+  const auto* const additive = dynamic_cast<const AdditiveStatistic*>(statistic);
+  return additive ? additive->empty_bin_term() : std::nullopt;
 }
 
 double occupied_cells(const FittedTable& table) {

@@ -44,6 +44,9 @@ class ReplicateScorer {
   bool refits_, sparse_ = false, needs_squares_ = false;
 };
 
+/// Empty unless the statistic is a sum whose empty bins have a closed form.
+std::optional<AdditiveStatistic::EmptyTerm> empty_term_of(const Statistic* statistic);
+
 /// About how many cells of a replicate are occupied.
 double occupied_cells(const FittedTable& table);
 /// Whether so many occupied cells are few beside the bins.

@@ -75,10 +75,8 @@ bool ChiSquareLimit::holds() const {
   const double df = degrees_of_freedom();
   if (df == 0) return false;
   const double reciprocals = sum_of_reciprocals(geometry_.cells());
-  // For z = (c - e) / sqrt(e), a term is z^2 + gap z^3 / (3 sqrt(e)) + gap (gap - 1) z^4 / (12 e).
-  // Poisson moments of z then give the excess mean, variance and third cumulant.
-  const double bias = std::abs(gap * (3 * gap + 1)) / 12 * reciprocals;
-  double variance = std::abs(1 + 4 * gap + 11.0 / 3 * gap * gap) * reciprocals;
+  const double bias = excess_mean(gap) * reciprocals;
+  double variance = excess_variance(gap) * reciprocals;
   if (gap == 0 && table.fixes_total() && !table.fits_parameters()) {
     // A fixed total removes the part that all cells share.
     variance = std::max(variance - (df + 1) * (df + 1) / sum(table.expected), 0.0);

@@ -27,6 +27,12 @@ inline double lattice_shift(double count, double df) {
   return 0.65 * std::pow(count, -df / (df + 1)) / std::sqrt(df);
 }
 
+/// The sizes of the excess mean and variance of a power divergence, per unit of the sum of 1 / e.
+/// `gap` is its power less 1. For z = (c - e) / sqrt(e), a term is
+/// z^2 + gap z^3 / (3 sqrt(e)) + gap (gap - 1) z^4 / (12 e), and these follow from Poisson moments.
+inline double excess_mean(double gap) { return std::abs(gap * (3 * gap + 1)) / 12; }
+inline double excess_variance(double gap) { return std::abs(1 + 4 * gap + 11.0 / 3 * gap * gap); }
+
 /// Infinite if no cell is possible.
 inline double least_positive(std::span<const double> cells) {
   double least = kInfinity;

@@ -48,8 +48,8 @@ double far_tail_error(const SumOfSquares& statistic, double depth) {
   const double w = relative_excess(df, depth), half_excess = w * df / 2;
   // The Edgeworth terms in 1 / e, averaged over cells whose variance is 1 + w: the bias, the
   // kurtosis and the squared skewness. Then the spacing of the statistic's values.
-  const double gap = lambda - 1, bias = std::abs(gap * (3 * gap + 1)) / 12;
-  const double kurtosis = std::max(std::abs(1 + 4 * gap + 11.0 / 3 * gap * gap), 1.0);
+  const double gap = lambda - 1, bias = convergence::excess_mean(gap);
+  const double kurtosis = std::max(convergence::excess_variance(gap), 1.0);
   const double spread =
       reciprocals * w * (bias / 2 + kurtosis * w / 8 + 5 * lambda * lambda * w * w / 24) +
       convergence::lattice_shift(df / reciprocals, df) * std::sqrt(2 * depth);

@@ -32,10 +32,11 @@ std::optional<TailEstimate> estimate_rare_event(const Trial& trial, const Run& r
   const auto dealer = occupied_cells(table) <= kMostOccupiedCells ? null_dealer(table) : nullptr;
   if (!dealer) return {};
   const unsigned threads = has_callback(table.model, null.statistics()) ? 1 : run.threads;
+  const double log_observed = exact::observed_log_probability(table);
   const auto climb_by = [&](const Statistic& statistic) {
     const Chains chains(table, statistic, *dealer);
-    return estimate_tail({chains, table, statistic, trial.threshold(),
-                          exact::observed_log_probability(table), run.seed, run.first_row, threads},
+    return estimate_tail({chains, table, statistic, trial.threshold(), log_observed, run.seed,
+                          run.first_row, threads},
                          effort);
   };
   const auto guide = guide_to(table, null.statistic(), trial.threshold());

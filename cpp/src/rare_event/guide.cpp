@@ -49,8 +49,7 @@ class Guide final : public Statistic {
 
 std::unique_ptr<Statistic> guide_to(const FittedTable& table, const Statistic& statistic,
                                     double threshold) {
-  const auto* const additive = dynamic_cast<const AdditiveStatistic*>(&statistic);
-  const auto empty = additive ? additive->empty_bin_term() : std::nullopt;
+  const auto empty = empty_term_of(&statistic);
   // An empty cell adds 2 e to G, and in no other cell does the statistic gain as much on it.
   if (!empty || empty->linear <= 2 || !std::isfinite(threshold)) return nullptr;
   // With most cells empty anyway there is no such choice, and sparse scoring is worth keeping.

@@ -242,23 +242,23 @@ TailEstimate estimate_tail(const TailProblem& problem, const TailEffort& effort)
   StratumRuns runs(problem, pilot);
   for (int round = 0; arrived && round < kMostRounds && runs.improve(effort);) ++round;
   const TailEstimate found = runs.estimate();
+  if (!arrived) {
+    const double bound = log_add(found.log_probability + kBoundErrors * found.log_error,
+                                 pilot.log_open(kBoundErrors));
+    return {std::min(bound, 0.0), 0, found.steps, true};
+  }
   const double least = std::max(found.log_probability, problem.least_log_probability);
   const double unseen = runs.log_past_dead_ends();
   // A stratum may well end below the threshold, so a dead end alone proves nothing.
   const bool fell_short =
       found.log_probability < least - kUnknownError || runs.lost_the_observed_table();
-  if (arrived && fell_short && unseen > least + 2 * kUnknownError) {
+  if (fell_short && unseen > least + 2 * kUnknownError) {
     return {std::min(log_add(least, unseen), 0.0), 0, found.steps, true, true};
   }
-  if (arrived && found.log_probability >= problem.least_log_probability) return found;
-  if (arrived) {
-    // Within its error the observed table is all of the tail. Otherwise the chains missed some.
-    const bool missed = problem.least_log_probability - found.log_probability > 2 * found.log_error;
-    return {problem.least_log_probability, missed ? kUnknownError : found.log_error, found.steps};
-  }
-  const double bound =
-      log_add(found.log_probability + kBoundErrors * found.log_error, pilot.log_open(kBoundErrors));
-  return {std::min(bound, 0.0), 0, found.steps, true};
+  if (found.log_probability >= problem.least_log_probability) return found;
+  // Within its error the observed table is all of the tail. Otherwise the chains missed some.
+  const bool missed = problem.least_log_probability - found.log_probability > 2 * found.log_error;
+  return {problem.least_log_probability, missed ? kUnknownError : found.log_error, found.steps};
 }
 
 double likely_log_error(double depth, double steps) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <stdexcept>
 
+#include "engine/experiment.hpp"
 #include "engine/rows.hpp"
 #include "methods/trial.hpp"
 #include "models/open_tail.hpp"
@@ -29,11 +30,7 @@ std::vector<double> resized_rows(std::span<const double> values, std::size_t wid
 void check_batch(const TestBatch& batch, StatisticList statistics, Sampling sampling) {
   require(batch.bins > 0 && batch.bins <= kMaxBins, "bins must be between 1 and 200,000,000");
   require(batch.counts.size() % batch.bins == 0, "counts must hold whole rows");
-  require(!statistics.empty(), "there must be at least one statistic");
-  for (const Statistic* statistic : statistics) {
-    require(statistic != nullptr, "a statistic is null");
-    statistic->check_bins(batch.bins);
-  }
+  check_statistics(statistics, batch.bins);
   const Model* const model = batch.model;
   if (!model) {
     const std::size_t size = batch.weights.size();

@@ -17,7 +17,10 @@ def run_job(job: Job, settings: Settings, workers: Workers) -> Report:
     if not (rows and (workers.progress or workers.executor)):
         return job.run(settings, workers.threads)
     simulates = settings.method in ("auto", "monte-carlo")
-    by_replicate = rows == 1 and simulates and job.plan(settings)[1] == "monte-carlo"
+    # Only a bar needs to know, and a plan fits the table once more.
+    by_replicate = (
+        workers.progress and rows == 1 and simulates and job.plan(settings)[1] == "monte-carlo"
+    )
     total = settings.replicates or DEFAULT_REPLICATES if by_replicate else rows
     with workers.bar(total, "replicate" if by_replicate else "test") as show:
         progress = Progress()

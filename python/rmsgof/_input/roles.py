@@ -157,10 +157,14 @@ def _refuse_strays(
 # Columns of numbers.
 
 
+def _are_bins_of_the_model(columns: list[Column], wanted: Wanted) -> bool:
+    return wanted.labels is not None and {x.name for x in columns} <= set(wanted.labels)
+
+
 def _without_derived(name: str, frame: Frame, roles: Roles, wanted: Wanted) -> Roles:
     """Percentages and running totals are no counts. It takes their name and values to be sure."""
     keys, numbers, doubt = roles
-    if wanted.labels is not None and {x.name for x in numbers} <= set(wanted.labels):
+    if _are_bins_of_the_model(numbers, wanted):
         return roles
     derived = derived_columns(numbers)
     kept = [x for x in numbers if not (x in derived and is_named_as_derived(x))] or numbers
@@ -177,7 +181,7 @@ def _without_derived(name: str, frame: Frame, roles: Roles, wanted: Wanted) -> R
 def _split_numbers(name: str, frame: Frame, roles: Roles, wanted: Wanted) -> Roles:
     keys, numbers, _ = roles
     names = [column.name for column in numbers]
-    if wanted.labels is not None and set(names) <= set(wanted.labels):
+    if _are_bins_of_the_model(numbers, wanted):
         return roles
     if not wanted.counts:
         return _split_probabilities(roles)

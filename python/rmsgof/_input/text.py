@@ -99,8 +99,10 @@ def as_count(cell: Any) -> Any:
 def as_counts(cells: Sequence[Any]) -> list[Any]:
     """Each of a column's cells as a count, or None. Beside 670, 1.234 must be in thousands."""
     counts = list(map(as_count, cells))
+    if None not in counts:
+        return counts
     texts = [folded(cell) if isinstance(cell, str) else "" for cell in cells]
-    if None in counts and any(text.isdecimal() for text in texts):
+    if any(text.isdecimal() for text in texts):
         for i, text in enumerate(texts):
             if _ONE_POINT.fullmatch(text):
                 counts[i] = int(text.replace(".", ""))
