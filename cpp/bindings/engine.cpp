@@ -2,6 +2,8 @@
 #include <map>
 
 #include "engine_views.hpp"
+#include "rmsgof/exact.hpp"
+#include "rmsgof/fit_quantity.hpp"
 #include "rmsgof/test.hpp"
 
 namespace rmsgof::bindings {
@@ -35,10 +37,11 @@ class PythonRunner final : public PartRunner {
 
   void run(std::span<SimulationPart> parts) override {
     std::vector<Part> plain;
-    for (const auto& [row, statistics, run, tallies] : parts) {
-      plain.emplace_back(row, statistics, Key{run.seed.low, run.seed.high}, run.replicates,
-                         run.stop_after, run.first_row, run.first_block, run.last_block,
-                         to_pairs(tallies));
+    for (const SimulationPart& part : parts) {
+      const Run& run = part.run;
+      plain.emplace_back(part.row, part.statistics, Key{run.seed.low, run.seed.high},
+                         run.replicates, run.stop_after, run.first_row, run.first_block,
+                         run.last_block, to_pairs(part.tallies));
     }
     const GilHeld held;
     const auto found = call_python(function_, plain).cast<std::vector<Tallies>>();
@@ -50,22 +53,31 @@ class PythonRunner final : public PartRunner {
   unsigned workers_;
 };
 
-// (counts, model, weights, statistics, sampling). An optional takes None far faster than a pointer.
+// (counts, model, weights, statistics, sampling, question). The last is None for a plain two-sided
+// test, or else (alternative, mid_p). An optional takes None far faster than a pointer.
 using Job = std::tuple<Array, std::optional<const Model*>, std::optional<Array>,
-                       std::vector<const Statistic*>, Sampling>;
+                       std::vector<const Statistic*>, Sampling,
+                       std::optional<std::pair<Alternative, bool>>>;
 
 // Views into a job.
 struct Unpacked {
   TestBatch batch;
   StatisticList statistics;
   Sampling sampling;
+  Alternative alternative;
+  bool mid_p;
 };
 
 Unpacked unpack(const Job& job) {
-  const auto& [counts, model, weights, statistics, sampling] = job;
+  const auto& [counts, model, weights, statistics, sampling, question] = job;
+  const auto [alternative, mid_p] = question.value_or(std::pair(Alternative::two_sided, false));
   if (counts.ndim() != 2) throw py::value_error("counts must be rows x bins");
   const auto bins = static_cast<std::size_t>(counts.shape(1));
-  return {{bins, view(counts), model.value_or(nullptr), view(weights)}, statistics, sampling};
+  return {{bins, view(counts), model.value_or(nullptr), view(weights)},
+          statistics,
+          sampling,
+          alternative,
+          mid_p};
 }
 
 // A rows x width array that takes over `values`.
@@ -135,7 +147,9 @@ py::tuple run_test(const Job& job, TestMethod method, std::optional<std::uint64_
                             batch_rows,
                             threads,
                             run_parts.is_none() ? nullptr : &runner,
-                            progress.value_or(nullptr)};
+                            progress.value_or(nullptr),
+                            given.alternative,
+                            given.mid_p};
   TestReport report =
       without_gil([&] { return test_report(given.batch, given.statistics, options); }, poll);
   const TestBatch& batch = given.batch;
@@ -156,7 +170,18 @@ std::pair<double, TestMethod> plan(const Job& job, TestMethod method,
   const Unpacked given = unpack(job);
   const TestPlan found = without_gil([&] {
     return plan_test(given.batch, given.statistics,
-                     {method, given.sampling, replicates, stop_after, {}, 0, batch_rows});
+                     {method,
+                      given.sampling,
+                      replicates,
+                      stop_after,
+                      {},
+                      0,
+                      batch_rows,
+                      1,
+                      nullptr,
+                      nullptr,
+                      given.alternative,
+                      given.mid_p});
   });
   return {found.seconds, found.slowest};
 }
@@ -164,13 +189,24 @@ std::pair<double, TestMethod> plan(const Job& job, TestMethod method,
 Tallies count_part(const Job& job, const Part& plain, const py::object& poll) {
   const auto& [row, statistics, key, replicates, stop_after, first_row, first, last, tallies] =
       plain;
+  const Unpacked given = unpack(job);
   SimulationPart part{row,
                       statistics,
                       {seed_of(key), replicates, stop_after, first_row, first, last},
-                      from_pairs(tallies)};
-  const Unpacked given = unpack(job);
+                      from_pairs(tallies),
+                      given.alternative,
+                      given.mid_p};
   without_gil([&] { run_part(given.batch, given.statistics, given.sampling, part); }, poll);
   return to_pairs(part.tallies);
+}
+
+// Returns (values, refusal).
+py::tuple find_quantity(const Job& job, FitQuantity quantity, unsigned threads) {
+  const Unpacked given = unpack(job);
+  FitValues found =
+      without_gil([&] { return fit_quantity(given.batch, quantity, given.sampling, threads); });
+  return py::make_tuple(adopt_rows(std::move(found.values), given.batch.rows(), found.width),
+                        found.refusal);
 }
 
 }  // namespace
@@ -186,6 +222,7 @@ void bind_engine(py::module_ module) {
       .value("monte_carlo", TestMethod::monte_carlo)
       .value("exact", TestMethod::exact)
       .value("rare_event", TestMethod::rare_event);
+  py::register_local_exception<TooLarge>(module, "TooLarge", PyExc_ValueError);
   using Kind = TestNote::Kind;
   bind_enum<Kind>(module, "NoteKind")
       .value("impossible_bin", Kind::impossible_bin)
@@ -196,7 +233,18 @@ void bind_engine(py::module_ module) {
       .value("inaccurate_tail", Kind::inaccurate_tail)
       .value("upper_bound", Kind::upper_bound)
       .value("approximate", Kind::approximate)
-      .value("pooled_tail", Kind::pooled_tail);
+      .value("pooled_tail", Kind::pooled_tail)
+      .value("whole_ties", Kind::whole_ties);
+  bind_enum<Alternative>(module, "Alternative")
+      .value("two_sided", Alternative::two_sided)
+      .value("less", Alternative::less)
+      .value("greater", Alternative::greater);
+  bind_enum<FitQuantity>(module, "Quantity")
+      .value("dof", FitQuantity::degrees_of_freedom)
+      .value("log_likelihood", FitQuantity::log_likelihood)
+      .value("variances", FitQuantity::residual_variances)
+      .value("steps", FitQuantity::residual_steps)
+      .value("errors", FitQuantity::parameter_errors);
 
   bind_class<RunProgress>(module, "Progress")
       .def(py::init())
@@ -208,6 +256,7 @@ void bind_engine(py::module_ module) {
           [](RunProgress& done, std::uint64_t replicates) { done.replicates = replicates; });
   module.def("test", &run_test);
   module.def("plan", &plan);
+  module.def("fit_quantity", &find_quantity);
   module.def("run_part", &count_part);
 }
 

@@ -5,7 +5,7 @@
 namespace rmsgof::bindings {
 namespace {
 
-// describe(counts, parameters) returns (refusal, caveat, scores).
+// describe(counts, parameters) returns (refusal, caveat, scores, the parameters' errors).
 class PythonGeometry final : public Geometry {
  public:
   PythonGeometry(const FittedTable& table, const py::function& describe)
@@ -14,10 +14,15 @@ class PythonGeometry final : public Geometry {
   std::string refusal() const override { return description().refusal; }
   std::string caveat() const override { return description().caveat; }
 
+  std::vector<double> parameter_errors() const override {
+    if (!refusal().empty()) throw std::invalid_argument(refusal());
+    return description().errors;
+  }
+
  private:
   struct Description {
     std::string refusal, caveat;
-    std::vector<double> scores;
+    std::vector<double> scores, errors;
   };
 
   std::vector<double> find_scores() const override { return description().scores; }
@@ -25,12 +30,12 @@ class PythonGeometry final : public Geometry {
   const Description& description() const {
     if (description_) return *description_;
     const GilHeld held;
-    const auto [refusal, caveat, scores] =
+    const auto [refusal, caveat, scores, errors] =
         call_python(describe_, to_array(table().counts), to_array(table().parameters))
-            .cast<std::tuple<std::string, std::string, Array>>();
+            .cast<std::tuple<std::string, std::string, Array, std::vector<double>>>();
     if (view(scores).size() % table().bins() != 0) throw py::value_error("scores must be bins x d");
     return description_.emplace(
-        Description{refusal, caveat, {view(scores).begin(), view(scores).end()}});
+        Description{refusal, caveat, {view(scores).begin(), view(scores).end()}, errors});
   }
 
   const py::function& describe_;
@@ -108,6 +113,7 @@ void bind_models(py::module_ module) {
       .def_property_readonly("bins", &Model::bins)
       .def_property_readonly("fit_error", &Model::fit_error)
       .def_property_readonly("fits_parameters", &Model::fits_parameters)
+      .def_property_readonly("free_parameters", &Model::free_parameters)
       .def_property_readonly("is_conditional",
                              [](const Model& model) { return model.margins().any_fixed(); })
       .def_property_readonly("fixes_rows_only",

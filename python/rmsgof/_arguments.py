@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from rmsgof._hints import did_you_mean
+
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Seed: TypeAlias = (
@@ -49,12 +51,21 @@ def real_number(name: str, value: object, least: float = -np.inf, most: float = 
     return number
 
 
+def probability(name: str, value: object) -> float:
+    """Return `value`, which must lie strictly between 0 and 1."""
+    number = real_number(name, value)
+    if not 0 < number < 1:
+        raise ValueError(f"{name} must lie strictly between 0 and 1, not {number:g}")
+    return number
+
+
 def one_of(name: str, value: object, options: Collection[str]) -> str:
     """Return `value`, which must be one of the strings in `options`."""
     if isinstance(value, str) and value in options:
         return value
     error = ValueError if isinstance(value, str) else TypeError
-    raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    hint = did_you_mean(value, options) if isinstance(value, str) else ""
+    raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}{hint}")
 
 
 def check_cells(name: str, cells: float) -> None:

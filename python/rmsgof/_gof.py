@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from rmsgof._arguments import Seed, check_seed, one_of, seed_key, whole_number
+from rmsgof._arguments import Seed, check_seed, flag, one_of, seed_key, whole_number
 from rmsgof._core.engine import MAX_REPLICATES
-from rmsgof._engine.job import METHODS, SAMPLINGS, Settings
+from rmsgof._engine.job import ALTERNATIVES, METHODS, SAMPLINGS, Settings
 from rmsgof._engine.run import run_job
 from rmsgof._engine.waiting import warn_of_long_default
 from rmsgof._engine.workers import Workers
+from rmsgof._hints import hinting
+from rmsgof._options import AlternativeName, MethodName, SamplingName, StatisticName
 from rmsgof._problem import read_problem
 from rmsgof._results.comparison import Comparison
 from rmsgof._results.report import results_of
@@ -19,7 +21,7 @@ from rmsgof.statistics._statistic import Statistic
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
+StatisticLike: TypeAlias = StatisticName | Statistic | Callable[..., Any]
 
 
 class Options(NamedTuple):
@@ -27,6 +29,8 @@ class Options(NamedTuple):
 
     method: str
     sampling: str
+    #: As in `Job`.
+    question: tuple[str, bool] | None
     #: None leaves it to the method.
     replicates: int | None
     #: 0 for never.
@@ -39,6 +43,8 @@ class Options(NamedTuple):
         cls,
         method: object,
         sampling: object,
+        alternative: object,
+        mid_p: object,
         n_resamples: object,
         stop_after: object,
         rng: object,
@@ -47,9 +53,13 @@ class Options(NamedTuple):
     ) -> "Options":
         if n_resamples is not None:
             n_resamples = whole_number("n_resamples", n_resamples, 1, MAX_REPLICATES)
+        question = None
+        if mid_p is not False or type(alternative) is not str or alternative != "two-sided":
+            question = one_of("alternative", alternative, ALTERNATIVES), flag("mid_p", mid_p)
         return cls(
             one_of("method", method, METHODS),
             one_of("sampling", sampling, SAMPLINGS),
+            question,
             n_resamples,
             0 if stop_after is None else whole_number("stop_after", stop_after, 1),
             check_seed(rng),
@@ -57,13 +67,16 @@ class Options(NamedTuple):
         )
 
 
+@hinting
 def gof_test(
     observed: Any,
     model: Any = None,
     *,
     statistic: StatisticLike = "rms",
-    method: str = "auto",
-    sampling: str = "multinomial",
+    method: MethodName = "auto",
+    sampling: SamplingName = "multinomial",
+    alternative: AlternativeName = "two-sided",
+    mid_p: bool = False,
     n_resamples: int | None = None,
     stop_after: int | None = None,
     rng: Seed = None,
@@ -77,7 +90,8 @@ def gof_test(
     observed
         Counts: a list, array, dict, sparse matrix, or a pandas, polars, Arrow or xarray object. The
         last axis holds the bins (the last two for `Independence` and `Symmetry`). Leading axes are
-        a batch of separate tests. For raw draws, or to say which columns are which, see `tally`.
+        a batch of separate tests, in which a row with no draws or with missing counts gets NaN.
+        For raw draws, or to say which columns are which, see `tally`.
     model
         None for equal probabilities; probabilities, expected counts or ratios, which broadcast
         over the batch and align by label; a frozen SciPy distribution (a continuous one needs
@@ -95,6 +109,12 @@ def gof_test(
     sampling
         ``"multinomial"`` if the total was fixed. ``"poisson"`` if the bins are independent Poisson
         counts: an array `model` then gives their means, unscaled.
+    alternative
+        ``"greater"`` or ``"less"`` for a table with one direction. ``"greater"`` is too many in the
+        first of two bins, in the first cell of a 2 x 2 table (summed over strata), among the
+        heterozygotes, or in cell [0, 1] of a paired 2 x 2 table.
+    mid_p
+        Count ties with half their probability, in exact and Monte Carlo p-values.
     n_resamples
         The replicates to simulate. If b of them reach the observed value, p = (b + 1) / (n + 1).
         For ``"rare-event"``, the tables in each level. With None, ``"monte-carlo"`` takes 99,999
@@ -124,11 +144,12 @@ def gof_test(
     (0.067, 0.943)
     """
     options = Options.from_arguments(
-        method, sampling, n_resamples, stop_after, rng, workers, progress
+        method, sampling, alternative, mid_p, n_resamples, stop_after, rng, workers, progress
     )
     return _run(observed, model, [as_statistic(statistic)], options)[0]
 
 
+@hinting
 def compare(
     observed: Any,
     model: Any = None,
@@ -139,8 +160,10 @@ def compare(
         "g",
         "freeman-tukey",
     ),
-    method: str = "auto",
-    sampling: str = "multinomial",
+    method: MethodName = "auto",
+    sampling: SamplingName = "multinomial",
+    alternative: AlternativeName = "two-sided",
+    mid_p: bool = False,
     n_resamples: int | None = None,
     stop_after: int | None = None,
     rng: Seed = None,
@@ -161,7 +184,7 @@ def compare(
     0.925
     """
     options = Options.from_arguments(
-        method, sampling, n_resamples, stop_after, rng, workers, progress
+        method, sampling, alternative, mid_p, n_resamples, stop_after, rng, workers, progress
     )
     named = _name_each(statistics)
     results = _run(observed, model, list(named.values()), options)
@@ -191,6 +214,8 @@ def _run(
 ) -> list[GofResult]:
     method = options.method
     problem = read_problem(observed, model, options.sampling, statistics)
+    if options.question:
+        problem = problem._replace(job=problem.job._replace(question=options.question))
     key = (0, 0) if method in ("exact", "asymptotic") else seed_key(options.rng)
     settings = Settings(method, options.replicates, options.stop_after, key)
     if method == "auto":

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats, check_cells
 from rmsgof._core.counts import import_plain
@@ -18,7 +19,7 @@ from rmsgof._input.ranges import ranges_of
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
 from rmsgof._warnings import warn
 from rmsgof.models._family import pad
-from rmsgof.models._model import Model
+from rmsgof.models._model import Model, Picture
 from rmsgof.models._specified import (
     Frozen,
     Probabilities,
@@ -38,9 +39,11 @@ class Problem(NamedTuple):
     model_name: str
     #: The counts as the user listed them. The job has the same, unless it pools a heavy tail.
     observed: Floats
-    genotypes: bool = False
+    picture: Picture = "bins"
     #: If it does: the probabilities of the listed bins.
     probabilities: Floats | None = None
+    #: As in `Observed`. The rows that were left out are in no other field.
+    skipped: tuple[Floats, NDArray[np.bool_]] | None = None
 
 
 def read_problem(
@@ -59,9 +62,12 @@ def read_problem(
     # counts and the probabilities is padded with zeros.
     label_free = all(statistic._native().ignores_labels for statistic in statistics)
     if model is None and sampling == "multinomial":
-        counts, _, layout = check_counts(separate("observed", observed), 1)
+        data = separate("observed", observed, Wanted(gaps=True))
+        counts, _, layout, skipped = check_counts(data, 1, skips=True)
         _warn_of_unasked_zero(observed)
-        problem = Problem(Job(counts, None, None, sampling), layout, "uniform", counts)
+        problem = Problem(
+            Job(counts, None, None, sampling), layout, "uniform", counts, skipped=skipped
+        )
     elif model is None or isinstance(model, Model | type) or is_distribution(model):
         # Weights go with the listed bins, which must then stay apart.
         pools = not any(isinstance(statistic, WeightedRMS) for statistic in statistics)
@@ -77,28 +83,33 @@ def read_problem(
 def _with_object(
     observed: object, model: Model, sampling: str, label_free: bool, pools: bool
 ) -> Problem:
-    labelled = separate("observed", observed, model._wanted)
+    labelled = separate("observed", observed, model._wanted._replace(gaps=True))
     # A fit needs to know which bin is which, even if the statistic does not.
     unaligned = label_free and (
         isinstance(model, Probabilities) or (isinstance(model, Frozen) and not ranges_of(labelled))
     )
     if labelled.labels and not unaligned:
         labelled = model._align(labelled)
-    data = check_counts(labelled, model._axes)
-    counts, _, layout = data
+    counts, _, layout, skipped = check_counts(labelled, model._axes, skips=True)
     if isinstance(model, Frozen) and pools and layout.edges is None:
         family, tested, probabilities = model._pooling_family(counts, layout)
     else:
         family, tested, probabilities = model._family(counts, layout, 0), counts, None
     job = Job(tested, family, None, sampling)
     return Problem(
-        job, layout, model._name_on(layout), counts, model._kind == "genotypes", probabilities
+        job, layout, model._name_on(layout), counts, model._shown_as, probabilities, skipped
     )
 
 
 def _with_array(observed: object, model: Labelled, sampling: str, label_free: bool) -> Problem:
+    # Expected counts that were worked out row by row are 0 or NaN where a row has no draws.
+    given, blank = model, _blank_rows(model.values)
+    if blank is not None:
+        model = model._replace(values=np.where(blank[..., None], 1, model.values))
     weights, sums = check_weights("model", model.values)
-    wanted = Wanted(bins=weights.shape[-1], labels=model.labels[-1])
+    if blank is not None:
+        sums = np.where(blank, np.nan, sums)
+    wanted = Wanted(bins=weights.shape[-1], labels=model.labels[-1], gaps=True)
     data = separate("observed", observed, wanted)
     values = model.values
     if data.values.ndim and label_free:
@@ -114,12 +125,27 @@ def _with_array(observed: object, model: Labelled, sampling: str, label_free: bo
             np.broadcast_to(x, data.values.shape[:-1] + x.shape[-1:]) for x in (weights, values)
         )
         sums = np.broadcast_to(sums, data.values.shape[:-1])
-    checked = check_counts(data, 1, allow_empty=sampling == "poisson")
-    job = Job(checked.counts, None, weights.reshape(-1, weights.shape[-1]), sampling)
+    counts, totals, layout, skipped = check_counts(
+        data, 1, allow_empty=sampling == "poisson", skips=True
+    )
+    if skipped and weights.ndim > 1:
+        tested = skipped[1].reshape(layout.batch_shape)
+        weights, values, sums = weights[tested], values[tested], sums[tested]
+    if blank is not None and np.isnan(sums).any():
+        check_weights("model", given.values)
+    job = Job(counts, None, weights.reshape(-1, weights.shape[-1]), sampling)
     if sampling == "poisson":
-        return Problem(job, checked.layout, "given Poisson means", checked.counts)
-    warn_of_lost_mass("model", values, sums, checked.totals)
-    return Problem(job, checked.layout, "given probabilities", checked.counts)
+        return Problem(job, layout, "given Poisson means", counts, skipped=skipped)
+    warn_of_lost_mass("model", values, sums, totals)
+    return Problem(job, layout, "given probabilities", counts, skipped=skipped)
+
+
+def _blank_rows(values: NDArray[Any]) -> NDArray[np.bool_] | None:
+    """The rows of a batch of models that are all 0 or hold a NaN, if there are any."""
+    if values.ndim < 2 or not values.size:
+        return None
+    blank: NDArray[np.bool_] = ~values.any(axis=-1) | (values != values).any(axis=-1)
+    return blank if blank.any() else None
 
 
 def _match_labels(

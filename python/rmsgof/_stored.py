@@ -4,7 +4,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-FORMAT_VERSION = 2
+from rmsgof._hints import hinting
+
+FORMAT_VERSION = 3
 
 
 def check_format(version: int, kind: str) -> None:
@@ -55,6 +57,10 @@ class Specification(Stored):
     It prints as the call that made it, and equals any other made by the same call.
     """
 
+    def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls.__init__ = hinting(cls.__init__)  # type: ignore[method-assign]
+
     def __repr__(self) -> str:
         shown = [
             f"{name}={_brief(value)}"
@@ -77,7 +83,9 @@ def same_value(a: Any, b: Any) -> bool:
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(same_value(a[key], b[key]) for key in a)
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-        return np.array_equal(a, b)
+        return np.array_equal(
+            a, b, equal_nan=np.asarray(a).dtype.kind == np.asarray(b).dtype.kind == "f"
+        )
     return bool(a == b)
 
 

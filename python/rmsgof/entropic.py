@@ -104,7 +104,7 @@ def turing_formula(observed: Any) -> Any:
     >>> entropic.turing_formula({"a": 3, "b": 1, "c": 1})
     0.4
     """
-    counts, totals, layout = _counts(observed)
+    counts, totals, layout, _ = _counts(observed)
     return _shaped((counts == 1).sum(axis=1) / totals, layout.batch_shape)
 
 
@@ -137,7 +137,7 @@ def entropy_estimate(observed: Any) -> Any:
     """
     from scipy.special import digamma
 
-    counts, totals, layout = _counts(observed)
+    counts, totals, layout, _ = _counts(observed)
     n, y = totals[:, None], np.maximum(counts, 1)
     # Two large digammas would cancel, so their asymptotic series are subtracted term by term.
     series = np.log1p((n - y) / y) + (n - y) / (2 * n * y) * (1 + (n + y) / (6 * n * y))
@@ -184,7 +184,7 @@ def _estimates(
     estimator: Callable[[Floats, Integers], Floats], observed: object, order: object, least: int
 ) -> Any:
     """The estimator on each row. With n draws it exists for the n orders from `least` on."""
-    counts, totals, layout = _counts(observed)
+    counts, totals, layout, _ = _counts(observed)
     draws = int(totals.min(initial=2**53))
     last = least + draws - 1
     if order is None:

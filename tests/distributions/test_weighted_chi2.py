@@ -218,7 +218,7 @@ def test_immutable_and_picklable(options):
         (lambda: WeightedChi2([1]).isf(1.5), ValueError, "between 0 and 1"),
         (lambda: WeightedChi2([1]).rvs(-1), ValueError, "size"),
         (lambda: weighted_chi2_sf([1, 2, 3], np.ones((2, 2))), ValueError, "one row"),
-        (lambda: weighted_chi2_sf([1, 2], [[1], [np.nan]]), ValueError, r"weights\[1, 0\]"),
+        (lambda: weighted_chi2_sf([1, 2], [[1], [np.inf]]), ValueError, r"weights\[1, 0\]"),
     ],
 )
 def test_bad_input(call, error, match):

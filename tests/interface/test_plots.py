@@ -34,7 +34,7 @@ def test_a_new_figure_shows_observed_expected_and_residuals():
     below = ax.figure.axes[1]
     assert heights(ax) == [30, 70]
     assert [segment[0, 1] for segment in ax.collections[0].get_segments()] == [25, 75]
-    assert heights(below) == pytest.approx([1, -5 / 75**0.5])
+    assert heights(below) == pytest.approx([5 / 18.75**0.5, -5 / 18.75**0.5])
     assert texts(below.get_xticklabels()) == ["a", r"$\nope$"]
     pyplot.close(ax.figure)
 
@@ -69,7 +69,7 @@ def test_a_table_is_a_heat_map_of_residuals(ax):
     table = pd.DataFrame([[30, 10, 5], [20, 20, 9]], ["p", "q"], ["x", "y", "z"])
     result = gof_test(table, models.Independence(), **LIMIT)
     result.plot(ax)
-    np.testing.assert_allclose(ax.images[0].get_array(), result.residuals)
+    np.testing.assert_allclose(ax.images[0].get_array(), result.adjusted_residuals)
     assert texts(ax.get_yticklabels()) + texts(ax.get_xticklabels()) == list("pqxyz")
 
 
@@ -77,13 +77,13 @@ def test_a_large_table_keeps_its_extreme_residual(ax):
     table = np.full((900, 700), 50)
     table[451, 13] = 0
     result = gof_test(table, models.Independence(), statistic="pearson", **LIMIT)
-    assert result.plot(ax).images[0].get_array().min() == result.residuals.min()
+    assert result.plot(ax).images[0].get_array().min() == result.adjusted_residuals.min()
 
 
 def test_genotypes_fill_a_triangle(ax):
     result = gof_test([30, 21, 4, 2, 7, 9], models.HardyWeinberg(), **LIMIT)
     shown = result.plot(ax).images[0].get_array()
-    np.testing.assert_allclose(shown[np.tril_indices(3)], result.residuals)
+    np.testing.assert_allclose(shown[np.tril_indices(3)], result.adjusted_residuals)
     assert shown.mask.sum() == 3
 
 
@@ -108,3 +108,72 @@ def test_a_few_p_values_are_named_bars(ax):
     assert texts(ax.get_yticklabels()) == list(results)
     batch = gof_test({"p": [3, 4], "q": [9, 1]}, **LIMIT).plot(Figure().subplots())
     assert texts(batch.get_yticklabels()) == ["p", "q"]
+
+
+def test_a_count_law_is_a_hanging_rootogram(ax):
+    result = gof_test([109, 65, 22, 3, 1], models.Poisson(), **LIMIT)
+    bars = result.plot(ax).containers[0]
+    assert heights(ax) == pytest.approx(result.observed**0.5)
+    assert [bar.get_y() + bar.get_height() for bar in bars] == pytest.approx(result.expected**0.5)
+    assert "mean = 0.610 ± 0.055" in ax.get_title()
+
+
+@pytest.mark.parametrize(
+    ("bins", "laws"),
+    [
+        (8, [models.Poisson(), models.Geometric()]),
+        (8, [models.Zipf(), None]),
+        (99, [models.Zipf(), None]),
+    ],
+)
+def test_two_models_on_one_axes_are_told_apart(ax, bins, laws):
+    results = [gof_test(200 // np.arange(1, bins + 1), law, **LIMIT) for law in laws]
+    for result in results:
+        result.plot(ax)
+    assert len(ax.figure.axes) == 2
+    handles, names = ax.get_legend_handles_labels()
+    assert len(set(names)) == len(names) >= 2
+    assert (
+        len(
+            {
+                str(x.get_color())
+                for x, name in zip(handles, names, strict=True)
+                if name != "observed"
+            }
+        )
+        == 2
+    )
+    assert len(ax.get_title().splitlines()) == 2
+    ax.clear()
+    assert "expected" in results[0].plot(ax).get_legend_handles_labels()[1]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [
+            f"Association of the {x} district, ward {i}"
+            for x in ("north", "south")
+            for i in range(3)
+        ],
+        ["A" * 50 + x + "A" * 50 for x in "CGT"],
+        ["x" * 30, "x" * 31, "x" * 32],
+    ],
+)
+def test_long_labels_stay_distinct(ax, labels):
+    gof_test(dict.fromkeys(labels, 5)).plot(ax)
+    shown = texts(ax.figure.axes[1].get_xticklabels())
+    assert len(set(shown)) == len(labels)
+    assert max(map(len, shown)) < 25
+
+
+@pytest.mark.parametrize(
+    "counts", [[30, 21, 4], {0: 30, 1: 21, 2: 4}, {"1/1": 30, "1/2": 21, "2/2": 4}]
+)
+def test_alleles_agree_between_axes_and_cells(ax, counts):
+    gof_test(counts, models.HardyWeinberg(), **LIMIT).plot(ax)
+    across, down = texts(ax.get_xticklabels()), texts(ax.get_yticklabels())
+    assert len(ax.texts) == 3
+    for cell in ax.texts:
+        column, row = cell.get_position()
+        assert cell.get_text().startswith(f"{across[column]}/{down[row]}\n")

@@ -88,7 +88,7 @@ def test_a_vast_effect_gets_the_limit_marked_as_approximate():
     result = default(np.round(p * 10**6), statistic="pearson")
     assert (result.method, result.n_resamples) == ("asymptotic", 0)
     assert "approximate" in result.notes[0]
-    assert "p-value    ~" in repr(result)
+    assert "p-value      ~" in repr(result)
     low, high = result.pvalue_interval()
     assert low < high
 

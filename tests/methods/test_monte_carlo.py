@@ -131,7 +131,7 @@ def test_a_bad_row_is_named():
     with pytest.raises(ValueError, match=r"negative at cell \(4, 1\) in row 617"):
         simulate(tables, Independence())
     tables[617] = 0
-    with pytest.raises(ValueError, match="all zero in row 617"):
+    with pytest.warns(rmsgof.GofWarning, match="no draws in row 617"):
         simulate(tables, Independence())
 
 

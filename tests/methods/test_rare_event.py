@@ -149,7 +149,7 @@ def test_more_tables_narrow_the_error():
 def test_a_rough_estimate_says_so():
     result = rare([90, 30, 5, 5, 5, 5], n_resamples=2000)
     assert "approximate" in result.notes[0]
-    assert "p-value    ~" in repr(result)
+    assert "p-value      ~" in repr(result)
     low, high = result.pvalue_interval()
     assert 0 < low < result.pvalue / 1.5 < result.pvalue * 1.5 < high
 

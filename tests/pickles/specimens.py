@@ -19,6 +19,7 @@ def specimens():
     generator.raw(9999)
     simulate = {"method": "monte-carlo", "n_resamples": 999, "rng": 1}
     return {
+        "format": FORMAT_VERSION,
         "generator": generator,
         "result": rmsgof.gof_test(
             {"a": 30, "b": 70}, {"b": 0.75, "a": 0.25}, statistic="pearson", method="asymptotic"

@@ -59,6 +59,19 @@ def test_results_print(stored, fresh):
     assert stored["planning"][1].draws == fresh["planning"][1].draws
 
 
+def test_results_give_findings_or_say_why_not(stored):
+    assert (stored["result"].dof, stored["result"].effect_size) == (1, pytest.approx(1 / 75**0.5))
+    assert stored["stopped"].log_likelihood == pytest.approx(-206.106721, abs=1e-6)
+    assert len(stored["batch"].to_frame()) == 3
+    assert stored["comparison"].to_dict()["pvalue"] == 1
+    if "format" in stored:
+        assert stored["stopped"].param_stderr == {"mean": pytest.approx(0.0552268)}
+        return
+    for name in ("dof", "adjusted_residuals", "param_stderr", "aic"):
+        with pytest.raises(rmsgof.Unavailable, match=f"{name} is not available.*earlier release"):
+            getattr(stored["stopped"], name)
+
+
 def test_laws(stored, fresh):
     for old, new in zip(stored["laws"], fresh["laws"], strict=True):
         assert old.sf([0.5, 3]) == pytest.approx(new.sf([0.5, 3]), rel=1e-12)

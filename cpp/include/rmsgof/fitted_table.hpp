@@ -32,6 +32,7 @@ struct FittedTable {
   bool fits_parameters() const { return model && model->fits_parameters(); }
   /// Whether replicates have expected counts of their own.
   bool refits() const { return model && model->refits(sampling); }
+  std::size_t strata() const { return model ? model->bins() / model->stratum().bins() : 1; }
   bool arranges() const { return model && model->arranges(); }
   bool open_tail() const { return model && model->tail_kind() == Tail::open; }
   double fit_error() const { return model ? model->fit_error() : kRoundingError; }

@@ -51,6 +51,22 @@ class Geometry {
   /// outlive the result.
   virtual UpperTail quadratic_form(std::span<const double> weights) const;
 
+  /// The variance of each bin's count less its expected count.
+  virtual std::vector<double> residual_variances() const;
+
+  /// For each bin, the most by which one draw moves that difference, and at least 1. A tail of the
+  /// difference is no heavier than that of a Poisson count with this step and that variance.
+  /// Infinite if it is not known.
+  virtual std::vector<double> residual_steps() const;
+
+  /// The standard error of each parameter that the fit reports; NaN for one that has none. It may
+  /// be called in spite of a refusal, and throws std::invalid_argument if there are no errors.
+  virtual std::vector<double> parameter_errors() const;
+
+  /// By how many of its standard deviations a sum of squared residuals exceeds its limit's mean,
+  /// for reasons that the cells' sizes do not show.
+  virtual double limit_bias() const { return 0; }
+
   /// An orthonormal basis of what the residuals over their Poisson deviations are orthogonal to,
   /// vector after vector.
   std::vector<double> constraints() const;

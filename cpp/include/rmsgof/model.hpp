@@ -67,6 +67,16 @@ class Model {
     return refits(Sampling::multinomial) || margins().all_fixed;
   }
 
+  /// How many free parameters the fit has, as an information criterion counts them.
+  virtual std::size_t free_parameters() const { return fits_parameters() ? parameter_count_ : 0; }
+
+  /// If the residuals can move in one direction only, or so in each stratum: the least change of
+  /// the counts that keeps the fit and goes the way of Alternative::greater. Otherwise empty.
+  virtual std::vector<double> direction() const;
+
+  /// If the bins are several tables of one size, each with its own total and fit: their model.
+  virtual const Model& stratum() const { return *this; }
+
   /// Roughly what it takes to fit one table. TestMethod::automatic plans by it.
   virtual double fitting_nanoseconds() const { return 200 + 6 * static_cast<double>(bins_); }
 

@@ -45,7 +45,8 @@ std::shared_ptr<Model> negative_binomial_model(Window window, std::optional<doub
 inline constexpr double kLeastSize = 1e-6;
 /// One of those laws on bins that are ranges: bin i holds the window's values from starts[i] up to
 /// the next start. The variance is mean (1 + dispersion mean), so the dispersion is 0 (Poisson),
-/// 1 (geometric), 1 / size or -1 / trials. Reports it, and the rate mean / (1 + dispersion mean).
+/// 1 (geometric), 1 / size or -1 / trials. Reports it, the rate mean / (1 + dispersion mean),
+/// and then the mean, the size and the binomial p.
 /// An open tail is the last of the ranges, which stays empty.
 std::shared_ptr<Model> grouped_count_law(Window window, const std::vector<std::size_t>& starts,
                                          std::optional<double> dispersion = {},

@@ -62,6 +62,10 @@ class Statistic {
   virtual std::string display_name() const { return "custom"; }
   /// Why the statistic cannot test this table, and what to do; or "". It follows the name.
   virtual std::string refusal_for(const FittedTable& /*table*/) const { return {}; }
+  /// If the statistic is the square of the sum of w (count - expected), on every table that has the
+  /// expected counts of `table`: those w. Exact tests then add up that sum. Otherwise empty.
+  virtual std::vector<double> linear_form(const FittedTable& /*table*/) const { return {}; }
+
   /// True if it makes no difference which bin is which.
   virtual bool ignores_labels() const { return false; }
   /// True if `score` cannot take fractions, which smoothing and averaging give.

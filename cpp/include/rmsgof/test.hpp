@@ -35,6 +35,11 @@ struct TestBatch {
   std::size_t rows() const { return counts.size() / bins; }
 };
 
+/// For a table that has one direction: see Model::direction. `greater` is that there are too many
+/// in the first of two bins; in the first cell of a 2 x 2 table, summed over strata; among the
+/// heterozygotes; or in cell (0, 1) of a paired table.
+enum class Alternative : std::uint8_t { two_sided, less, greater };
+
 /// Some blocks of one table's simulation.
 struct SimulationPart {
   std::size_t row = 0;
@@ -43,6 +48,9 @@ struct SimulationPart {
   Run run;
   /// One per statistic. The part's replicates are added to them.
   std::vector<Tally> tallies;
+  /// As in TestOptions. With mid_p, the tallies and run.stop_after count halves of a replicate.
+  Alternative alternative = Alternative::two_sided;
+  bool mid_p = false;
 };
 
 /// Runs simulations elsewhere, as on a pool of processes or a cluster.
@@ -67,12 +75,19 @@ struct TestOptions {
   /// size, by which TestMethod::automatic sets its effort. 0 stands for the tables' own number.
   std::uint64_t first_row = 0, batch_rows = 0;
 
-  // The rest say where the work is done, and never change a result.
+  // These three say where the work is done, and never change a result.
 
   /// 0: all available.
   unsigned threads = 1;
   PartRunner* runner = nullptr;
   RunProgress* progress = nullptr;
+
+  // These two change the question.
+
+  /// A one-sided test orders tables by their move in that direction, whatever the statistic.
+  Alternative alternative = Alternative::two_sided;
+  /// Count ties with half their probability, in exact and Monte Carlo p-values.
+  bool mid_p = false;
 };
 
 /// Tests each table with each statistic. The results are tables x statistics. Statistics that are

@@ -40,6 +40,7 @@ struct TestNote {
     upper_bound,      ///< The p-value is only a bound.
     approximate,      ///< The p-value is only approximate.
     pooled_tail,      ///< An open tail is too long to follow to its end.
+    whole_ties,       ///< A mid-p-value was asked for, but ties were counted in full.
   };
 
   Kind kind;

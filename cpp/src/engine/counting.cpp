@@ -21,24 +21,26 @@ bool any_open(std::span<const Tally> tallies, std::uint64_t limit) {
 
 class Counter final : public Sink {
  public:
-  Counter(std::span<const double> thresholds, std::uint64_t limit, std::span<Tally> tallies)
+  Counter(std::span<const Threshold> thresholds, std::uint64_t limit, std::span<Tally> tallies)
       : thresholds_(thresholds), limit_(limit), tallies_(tallies) {}
 
   bool wants(std::size_t statistic) const override { return tallies_[statistic].reached < limit_; }
 
   void take(std::size_t statistic, std::span<const double> values) override {
     Tally tally = tallies_[statistic];
-    const double threshold = thresholds_[statistic];
+    const Threshold threshold = thresholds_[statistic];
+    // Unless ties are halved, a replicate that reaches the threshold counts once, and not twice.
+    const double passing = threshold.halves_ties() ? threshold.passing : NAN;
     const std::uint64_t limit = limit_;
     std::size_t used = 0;
-    while (used < values.size() && tally.reached < limit)
-      tally.reached += values[used++] >= threshold;
+    for (; used < values.size() && tally.reached < limit; ++used)
+      tally.reached += (values[used] >= threshold.reaching) + (values[used] >= passing);
     tally.tried += used;
     tallies_[statistic] = tally;
   }
 
  private:
-  std::span<const double> thresholds_;
+  std::span<const Threshold> thresholds_;
   std::uint64_t limit_;
   std::span<Tally> tallies_;
 };
@@ -101,8 +103,9 @@ void count_in_waves(const BlockCounter& counter, const Run& run, std::size_t bin
   }
 }
 
-void count_table(const Simulation& simulation, const Run& run, std::span<const double> thresholds,
-                 std::span<Tally> tallies, Workspace& workspace) {
+void count_table(const Simulation& simulation, const Run& run,
+                 std::span<const Threshold> thresholds, std::span<Tally> tallies,
+                 Workspace& workspace) {
   const std::uint64_t limit = stopping_count(run);
   if (!any_open(tallies, limit)) return;
   const std::size_t bins = simulation.table.bins();

@@ -46,7 +46,9 @@ void count_in_waves(const BlockCounter& counter, const Run& run, std::size_t bin
                     std::span<Tally> tallies);
 
 /// On run.threads threads of this process. Thresholds and tallies hold one entry per statistic.
-void count_table(const Simulation& simulation, const Run& run, std::span<const double> thresholds,
-                 std::span<Tally> tallies, Workspace& workspace);
+/// Where a threshold halves ties, its tally counts halves.
+void count_table(const Simulation& simulation, const Run& run,
+                 std::span<const Threshold> thresholds, std::span<Tally> tallies,
+                 Workspace& workspace);
 
 }  // namespace rmsgof

@@ -9,6 +9,7 @@
 #include "engine/experiment.hpp"
 #include "engine/occupied.hpp"
 #include "engine/replicate_scorer.hpp"
+#include "statistics/ties.hpp"
 
 namespace rmsgof {
 
@@ -30,7 +31,7 @@ struct Workspace {
   Occupied occupied;
   /// One entry per statistic that is being simulated.
   std::vector<const Statistic*> statistics;
-  std::vector<double> thresholds;
+  std::vector<Threshold> thresholds;
   std::vector<Tally> tallies;
 };
 

@@ -75,8 +75,10 @@ void count_reaching(const Experiment& experiment, const Run& run,
   for_each_row(
       experiment, run,
       [&](std::size_t row, const Simulation& simulation, const Run& own, Workspace& workspace) {
-        count_table(simulation, own, thresholds.subspan(row * width, width),
-                    tallies.subspan(row * width, width), workspace);
+        const auto least = thresholds.subspan(row * width, width);
+        workspace.thresholds.assign(least.begin(), least.end());
+        count_table(simulation, own, workspace.thresholds, tallies.subspan(row * width, width),
+                    workspace);
       });
 }
 

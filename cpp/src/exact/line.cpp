@@ -129,7 +129,7 @@ Mass Line::between(double first, double last) const {
   return run(centre_, last, 1) + run(centre_ - 1, first, -1);
 }
 
-Mass Line::tail(const AdditiveStatistic& statistic, double threshold) const {
+Mass Line::tail(const AdditiveStatistic& statistic, Threshold threshold) const {
   const auto value = [&](double x) {
     double total = 0;
     for (std::size_t i = 0; i < size_; ++i) {
@@ -137,7 +137,7 @@ Mass Line::tail(const AdditiveStatistic& statistic, double threshold) const {
     }
     return total;
   };
-  const auto reaches = [&](double x) { return value(x) >= threshold; };
+  const auto reaches = [&](double x) { return value(x) >= threshold.reaching; };
   const auto end = [&](double direction) { return direction > 0 ? range_.most : range_.least; };
 
   double inside = centre_;
@@ -146,13 +146,29 @@ Mass Line::tail(const AdditiveStatistic& statistic, double threshold) const {
     const auto stops_falling = [&](double x) { return !(value(x) < value(x - direction)); };
     inside = first_where(inside, end(direction), direction, 1, stops_falling) - direction;
   }
-  if (reaches(inside)) return Mass(1);
-
   const double stride = std::ceil(spread()) + 1;
-  const double below = first_where(inside, range_.least, -1, stride, reaches);
-  const double above = first_where(inside, range_.most, 1, stride, reaches);
+  const bool all_reach = reaches(inside);
+  const double below =
+      all_reach ? inside - 1 : first_where(inside, range_.least, -1, stride, reaches);
+  const double above = all_reach ? inside : first_where(inside, range_.most, 1, stride, reaches);
+  const Mass reaching = all_reach ? Mass(1) : outside(below, above);
+  if (!threshold.halves_ties()) return reaching;
+
+  // The ties are the innermost points of each tail, and are seldom more than one.
+  const auto passes = [&](double x) { return value(x) >= threshold.passing; };
+  const auto past_ties = [&](double first, double direction) {
+    if ((end(direction) - first) * direction < 0 || passes(first)) return first;
+    return first_where(first, end(direction), direction, 1, passes);
+  };
+  const Mass ties =
+      between(past_ties(below, -1) + 1, below) + between(above, past_ties(above, 1) - 1);
+  if (ties.log() == -kInfinity) return reaching;
+  return reaching * Mass(1 - std::exp(ties.log_over(reaching)) / 2);
+}
+
+Mass Line::outside(double below, double above) const {
   // A narrow middle is the shorter sum, and taking it from 1 loses under two digits.
-  if (above - below < 4 * stride) {
+  if (above - below < 4 * (std::ceil(spread()) + 1)) {
     const double rest = -std::expm1(between(below + 1, above - 1).log());
     if (rest > 0.03) return Mass(rest);
   }

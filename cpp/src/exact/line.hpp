@@ -22,7 +22,7 @@ class Line {
   }
 
   /// The probability that the terms add up to `threshold` or more.
-  Mass tail(const AdditiveStatistic& statistic, double threshold) const;
+  Mass tail(const AdditiveStatistic& statistic, Threshold threshold) const;
   /// The cost of `tail`.
   double steps() const;
 
@@ -37,6 +37,8 @@ class Line {
   /// The probability of the points from `first` to `last`, where the mode is not past `first`.
   Mass run(double first, double last, double direction) const;
   Mass between(double first, double last) const;
+  /// The probability of the points up to `below`, and from `above` on.
+  Mass outside(double below, double above) const;
   double spread() const;
 
   std::array<AffineCell, 4> cells_{};

@@ -81,7 +81,7 @@ class TableEnumerator {
 }  // namespace
 
 Mass listed_tail(const Support& support, const FittedTable& own, const Statistic& statistic,
-                 double threshold) {
+                 Threshold threshold) {
   const Statistic* const one = &statistic;
   const ReplicateScorer scorer(own, {&one, 1}, false, true);
   const std::size_t bins = own.bins();
@@ -105,8 +105,9 @@ Mass listed_tail(const Support& support, const FittedTable& own, const Statistic
     const std::span<const double> values = scorer.score(0, counts, scratch);
     Mass part;
     for (std::size_t i = 0; i < values.size(); ++i) {
-      if (values[i] >= threshold) part += Mass::from_log(log_probabilities[i]);
-      all_reach &= values[i] >= threshold;
+      const int halves = threshold.halves(values[i]);
+      if (halves > 0) part += Mass::from_log(log_probabilities[i]) * Mass(halves / 2.0);
+      all_reach &= halves == 2;
     }
     tail += part;
   }

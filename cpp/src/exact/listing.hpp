@@ -10,6 +10,6 @@ namespace rmsgof::exact {
 /// The probability of the tables in `support` that reach `threshold`, once they are arranged,
 /// refitted and scored as the replicates of `table` would be.
 Mass listed_tail(const Support& support, const FittedTable& table, const Statistic& statistic,
-                 double threshold);
+                 Threshold threshold);
 
 }  // namespace rmsgof::exact

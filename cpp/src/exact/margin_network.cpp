@@ -55,8 +55,8 @@ constexpr std::size_t kMostExchangedCrosses = 8;
 // terms differ by a constant plus a multiple of the count, and that multiple is the same in every
 // stage. G and the likelihood are such. Every cell can then borrow the terms of the middle one in
 // its stage, which changes every table's sum by the same amount. Returns that amount, less its
-// error.
-std::optional<double> exchange_shift(const Support& support, const AdditiveStatistic& statistic) {
+// error and plus it.
+std::optional<Range> exchange_shift(const Support& support, const AdditiveStatistic& statistic) {
   const std::size_t crosses = support.crosses;
   if (crosses < 3 || crosses > kMostExchangedCrosses || support.margins.size() == crosses ||
       support.margins[crosses - 1] > std::min(kMostExchangedDraws, std::exp2(61.0 / crosses) - 1)) {
@@ -85,7 +85,7 @@ std::optional<double> exchange_shift(const Support& support, const AdditiveStati
     shift += gap(count);
     size += std::abs(gap(count)) + count;
   }
-  return shift - 1e-14 * size;
+  return Range{shift - 1e-14 * size, shift + 1e-14 * size};
 }
 
 // The key of these remainders once `count` leaves the one at `place`, with those up to there
@@ -178,12 +178,16 @@ bool has_margin_network(const Support& support) {
   return keys <= 0x1p62;
 }
 
-Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, double threshold,
+Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, Threshold threshold,
                  WorkEstimate estimate, const WorkLimit& limit) {
   if (!has_margin_network(support)) throw TooLarge();
-  const std::optional<double> shift = exchange_shift(support, statistic);
-  return network_tail(margin_network(support, statistic, shift.has_value(), limit),
-                      threshold + shift.value_or(0), estimate, limit);
+  const std::optional<Range> shift = exchange_shift(support, statistic);
+  const Network network = margin_network(support, statistic, shift.has_value(), limit);
+  if (shift) {
+    threshold = {threshold.reaching + shift->least,
+                 threshold.passing + (threshold.halves_ties() ? shift->most : shift->least)};
+  }
+  return network_tail(network, threshold, estimate, limit);
 }
 
 }  // namespace rmsgof::exact

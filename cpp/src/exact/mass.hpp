@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "numeric/constants.hpp"
+#include "statistics/ties.hpp"
 
 namespace rmsgof::exact {
 
@@ -56,5 +57,12 @@ class Mass {
   double fraction_ = 0;
   std::int64_t scale_ = kScaleOfZero;
 };
+
+/// The probability that counts for `threshold`, given that of reaching any one value.
+template <class Tail>
+Mass tail_at(const Threshold& threshold, Tail tail) {
+  const Mass reaching = tail(threshold.reaching);
+  return threshold.halves_ties() ? (reaching + tail(threshold.passing)) * Mass(0.5) : reaching;
+}
 
 }  // namespace rmsgof::exact

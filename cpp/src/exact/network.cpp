@@ -297,10 +297,8 @@ class Solver {
   CheckpointCounter count_work_;
 };
 
-}  // namespace
-
-Mass network_tail(const Network& network, double threshold, WorkEstimate estimate,
-                  const WorkLimit& limit) {
+Mass share_reaching(const Network& network, double threshold, WorkEstimate estimate,
+                    const WorkLimit& limit) {
   std::vector<double> floors;
   CompensatedSum gap;
   gap.add(threshold);
@@ -326,6 +324,14 @@ Mass network_tail(const Network& network, double threshold, WorkEstimate estimat
     }
   }
   return Solver(network, std::move(terms)).solve(estimate, limit);
+}
+
+}  // namespace
+
+Mass network_tail(const Network& network, Threshold threshold, WorkEstimate estimate,
+                  const WorkLimit& limit) {
+  return tail_at(threshold,
+                 [&](double least) { return share_reaching(network, least, estimate, limit); });
 }
 
 }  // namespace rmsgof::exact

@@ -63,7 +63,7 @@ enum class WorkEstimate {
 
 /// The share of the paths' weight on those whose terms add up to `threshold` or more. Throws
 /// TooLarge as soon as the work is on course to pass a limit.
-Mass network_tail(const Network& network, double threshold, WorkEstimate estimate,
+Mass network_tail(const Network& network, Threshold threshold, WorkEstimate estimate,
                   const WorkLimit& limit);
 
 }  // namespace rmsgof::exact

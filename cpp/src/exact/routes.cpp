@@ -69,7 +69,7 @@ class Conditional {
     return network_steps(2 * support_.half_tables(), support_.cells.size());
   }
 
-  Mass operator()(double threshold, const WorkLimit& limit = WorkLimit()) const {
+  Mass operator()(Threshold threshold, const WorkLimit& limit = WorkLimit()) const {
     if (is_line()) return Line(support_).tail(statistic_, threshold);
     if (support_.crosses > 1) {
       const bool fits = steps() < limit.steps;
@@ -81,7 +81,7 @@ class Conditional {
     double total = 0;
     for (const Cell& cell : support_.cells)
       total += cell.term(statistic_, std::round(cell.expected));
-    return Mass(total >= threshold);
+    return Mass(threshold.halves(total) / 2.0);
   }
 
  private:
@@ -128,9 +128,11 @@ class Chooser {
               : totals_.empty()  ? multinomial(std::move(support))
                                  : over_margins();
       route.tail = [tail = std::move(route.tail),
-                    scaling = additive_->scaling(sum(table_.expected))](double threshold) {
-        const double of_terms = (threshold - scaling.offset) * scaling.divisor;
-        return tail(std::min(of_terms, std::numeric_limits<double>::max()));
+                    scaling = additive_->scaling(sum(table_.expected))](Threshold threshold) {
+        return tail(threshold.mapped([&](double value) {
+          return std::min((value - scaling.offset) * scaling.divisor,
+                          std::numeric_limits<double>::max());
+        }));
       };
     }
     route.size.log_tables = log_tables;
@@ -145,22 +147,24 @@ class Chooser {
     return {{0, too_large ? kInfinity : kStepsPerListedCell * cells, tables},
             too_large,
             [support = std::move(support), &table = table_, &statistic = statistic_](
-                double threshold) { return listed_tail(support, table, statistic, threshold); }};
+                Threshold threshold) { return listed_tail(support, table, statistic, threshold); }};
   }
 
   Route independent_cells(Support support) const {
-    return {
-        {0, kInfinity},
-        false,
-        [support = std::move(support), &statistic = *additive_, limit = limit_](double threshold) {
-          return poisson_tail(support.cells, statistic, threshold, limit);
-        }};
+    return {{0, kInfinity},
+            false,
+            [support = std::move(support), &statistic = *additive_,
+             limit = limit_](Threshold threshold) {
+              return tail_at(threshold, [&](double least) {
+                return poisson_tail(support.cells, statistic, least, limit);
+              });
+            }};
   }
 
   Route conditional(Support support) const {
     Conditional tail(std::move(support), *additive_);
     const double steps = tail.steps();
-    return {{0, steps}, false, [tail = std::move(tail), limit = limit_](double threshold) {
+    return {{0, steps}, false, [tail = std::move(tail), limit = limit_](Threshold threshold) {
               return tail(threshold, limit);
             }};
   }
@@ -184,7 +188,7 @@ class Chooser {
                   : network_steps(network.work() + network.size(), 1) + 20 * cells_times_draws;
     return {{0, steps},
             too_large,
-            [shared, network = std::move(network), steps, limit = limit_](double threshold) {
+            [shared, network = std::move(network), steps, limit = limit_](Threshold threshold) {
               return network_tail(network.build(), threshold,
                                   steps < limit.steps ? WorkEstimate::fits : WorkEstimate::steady,
                                   limit.for_attempt(steps));
@@ -197,7 +201,7 @@ class Chooser {
     const Cell first = cells.end()[-2], second = cells.back();
     const Line line(first, second, cells.size() == 2 ? draws_ : first.expected + second.expected);
     if (cells.size() == 2) {
-      return {{0, line.steps()}, false, [line, &statistic = *additive_](double threshold) {
+      return {{0, line.steps()}, false, [line, &statistic = *additive_](Threshold threshold) {
                 return line.tail(statistic, threshold);
               }};
     }
@@ -206,9 +210,10 @@ class Chooser {
     for (const Cell& cell : cells) others.expected.push_back(cell.expected);
     others.expected.push_back(first.expected + second.expected);
     return mixed({others}, line.steps(),
-                 [=, &statistic = *additive_](std::span<const double> counts, double threshold) {
+                 [=, &statistic = *additive_](std::span<const double> counts, Threshold threshold) {
                    for (std::size_t i = 0; i < cells.size(); ++i) {
-                     threshold -= cells[i].term(statistic, counts[i]);
+                     const double term = cells[i].term(statistic, counts[i]);
+                     threshold = threshold.mapped([=](double value) { return value - term; });
                    }
                    return Line(first, second, counts.back()).tail(statistic, threshold);
                  });
@@ -224,7 +229,7 @@ class Chooser {
     const double steps = 500 + Conditional(support_given(shape_, totals_), *additive_).steps();
     return mixed(std::move(factors), steps,
                  [shape = shape_, observed = totals_, &statistic = *additive_](
-                     std::span<const double> drawn, double threshold) {
+                     std::span<const double> drawn, Threshold threshold) {
                    std::vector<double> totals = observed;
                    std::ranges::copy(drawn, std::span(totals).last(drawn.size()).begin());
                    return Conditional(support_given(shape, totals), statistic)(threshold);
@@ -243,7 +248,7 @@ class Chooser {
         steps_each * mixture_size(factors, half_deviance) > std::min(kMostSteps, limit_.steps);
     return {{0, worst > kMostSteps ? kInfinity : worst},
             too_large,
-            [factors = std::move(factors), given = std::move(given)](double threshold) {
+            [factors = std::move(factors), given = std::move(given)](Threshold threshold) {
               bool all_reach = true;
               const Mass tail = mixture(factors, [&](std::span<const double> counts) {
                 const Mass part = given(counts, threshold);
@@ -266,7 +271,7 @@ class Chooser {
 
 }  // namespace
 
-double Route::log_pvalue(double threshold) const {
+double Route::log_pvalue(Threshold threshold) const {
   require(!refusal, refusal);
   if (too_large) throw TooLarge();
   return std::min(tail(threshold).log(), 0.0);

@@ -16,12 +16,12 @@ struct Route {
   /// True if it is plain without trying that the observed value is out of reach.
   bool too_large = false;
   /// The probability that the statistic reaches a threshold.
-  std::function<Mass(double)> tail;
+  std::function<Mass(Threshold)> tail;
   /// Why there can be no exact test at any size, or null.
   const char* refusal = nullptr;
 
   /// Throws the refusal as std::invalid_argument, or TooLarge.
-  double log_pvalue(double threshold) const;
+  double log_pvalue(Threshold threshold) const;
 };
 
 /// Of the table itself, under its null law, whose kept margins are known.

@@ -84,7 +84,7 @@ bool ChiSquareLimit::holds() const {
   const double third = 4 * reciprocals + variance * (18 + 1 / least), spread = std::sqrt(2 * df);
   const double shift = bias / spread + kPerVariance * variance / (spread * spread) +
                        kPerSkewness * third / (spread * spread * spread);
-  return shift + lattice_shift(df / reciprocals, df) <= kMostShift;
+  return shift + lattice_shift(df / reciprocals, df) + geometry_.limit_bias() <= kMostShift;
 }
 
 double ChiSquareLimit::log_error(double depth) const {

@@ -80,7 +80,7 @@ double Geometry::degrees_of_freedom() const {
 
 std::vector<double> Geometry::variance_bounds() const {
   const std::size_t absorbed =
-      table_.fixes_total() + (table_.fits_parameters() ? table_.parameters.size() : 0);
+      table_.fixes_total() + (table_.model ? table_.model->free_parameters() : 0);
   std::vector<double> bounds(table_.expected.begin(), table_.expected.end());
   const std::size_t dropped = std::min(absorbed, bounds.size());
   std::partial_sort(bounds.rbegin(), bounds.rbegin() + dropped, bounds.rend(), std::greater{});

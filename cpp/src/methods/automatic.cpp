@@ -42,6 +42,8 @@ std::uint64_t rounded_down(double value) {
 
 bool AutomaticChoice::is_ruled_out() const {
   const FittedTable& table = trial_.table;
+  // A one-sided test is blind to an impossible count on the other side.
+  if (trial_.question.alternative != Alternative::two_sided) return is_refuted(trial_);
   return trial_.statistic.ignores_labels() ? table.extra_letters() > 0
                                            : !table.impossible_hits().empty();
 }

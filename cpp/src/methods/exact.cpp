@@ -44,7 +44,9 @@ double log_pvalue_within(const exact::Route& route, const NullBins& null, const 
   if (listing_seconds(route.size, null.table(), null.statistic()) >
       std::min(seconds, kMostListingSeconds))
     throw TooLarge();
-  return route.log_pvalue(trial.threshold());
+  const Threshold threshold = trial.threshold();
+  if (!std::isnan(threshold.passing)) return route.log_pvalue(threshold);
+  return route.log_pvalue(threshold.reaching) - std::numbers::ln2;
 }
 
 }  // namespace

@@ -14,15 +14,18 @@ namespace {
 // long beside a round trip.
 constexpr double kSecondsPerPart = 0.5;
 
-// Besag and Clifford (1991): h / n if stopped at the h-th; otherwise the data count as one.
+// Besag and Clifford (1991): h / n if stopped at the h-th; otherwise the data count as one. For a
+// mid-p-value, the tally and `stop_after` are in halves.
 void conclude_from(const Tally& tally, std::uint64_t stop_after, Trial& trial) {
+  const std::uint64_t unit = trial.question.mid_p ? 2 : 1;
   TestReport::Outcome& outcome = trial.outcome;
   outcome.method = TestMethod::monte_carlo;
-  outcome.reached = tally.reached;
+  outcome.reached = (tally.reached + unit - 1) / unit;
   outcome.replicates = tally.tried;
-  outcome.stopped = stop_after > 0 && tally.reached == stop_after;
+  outcome.stopped = stop_after > 0 && tally.reached >= stop_after;
   const auto tried = static_cast<double>(tally.tried), data = outcome.stopped ? 0.0 : 1.0;
-  const double p = outcome.pvalue = (static_cast<double>(tally.reached) + data) / (tried + data);
+  const double reached = static_cast<double>(tally.reached) / static_cast<double>(unit);
+  const double p = outcome.pvalue = (reached + data) / (tried + data);
   outcome.log_pvalue = std::log(p);
   outcome.standard_error = std::sqrt(p * (1 - p) / tried);
   if (tally.reached > 0) return;
@@ -38,7 +41,9 @@ BlockCounter counter_on(const SimulationSite& site, std::span<Trial* const> tria
   const auto send = [=](std::span<BlockRange> ranges) {
     std::vector<SimulationPart> parts;
     for (BlockRange& range : ranges) {
-      SimulationPart part{site.row, {}, run, std::move(range.tallies)};
+      const Question& question = trials[0]->question;
+      SimulationPart part{site.row,      {}, run, std::move(range.tallies), question.alternative,
+                          question.mid_p};
       for (const Trial* trial : trials) part.statistics.push_back(trial->index);
       part.run.first_block = range.first;
       part.run.last_block = range.last;
@@ -78,7 +83,8 @@ double mean_replicates(std::uint64_t replicates, std::uint64_t stop_after) {
   return h > 0 && h < most ? h * (1 + std::log(most / h)) : most;
 }
 
-void run_monte_carlo(std::span<Trial* const> trials, const Run& run, const SimulationSite& site) {
+void run_monte_carlo(std::span<Trial* const> trials, Run run, const SimulationSite& site) {
+  if (trials[0]->question.mid_p) run.stop_after = 2 * std::min(run.stop_after, 2 * kMaxReplicates);
   Workspace& workspace = site.workspace;
   workspace.statistics.clear();
   workspace.thresholds.clear();

@@ -35,6 +35,6 @@ struct SimulationSite {
 bool can_share_replicates(const Trial& one, const Trial& other);
 
 /// The trials are of one table, and share its replicates. run.first_row is that table's.
-void run_monte_carlo(std::span<Trial* const> trials, const Run& run, const SimulationSite& site);
+void run_monte_carlo(std::span<Trial* const> trials, Run run, const SimulationSite& site);
 
 }  // namespace rmsgof

@@ -33,17 +33,18 @@ std::optional<TailEstimate> estimate_rare_event(const Trial& trial, const Run& r
   if (!dealer) return {};
   const unsigned threads = has_callback(table.model, null.statistics()) ? 1 : run.threads;
   const double log_observed = exact::observed_log_probability(table);
+  const double threshold = trial.threshold().reaching;
   const auto climb_by = [&](const Statistic& statistic) {
     const Chains chains(table, statistic, *dealer);
-    return estimate_tail({chains, table, statistic, trial.threshold(), log_observed, run.seed,
-                          run.first_row, threads},
-                         effort);
+    return estimate_tail(
+        {chains, table, statistic, threshold, log_observed, run.seed, run.first_row, threads},
+        effort);
   };
-  const auto guide = guide_to(table, null.statistic(), trial.threshold());
+  const auto guide = guide_to(table, null.statistic(), threshold);
   const TailEstimate first = climb_by(guide ? *guide : null.statistic());
   if (!first.is_stuck) return first;
   // That guide may lead past the tail, and then the islands that stumble on it disagree.
-  const TailEstimate second = climb_by(*blind_guide(table, null.statistic(), trial.threshold()));
+  const TailEstimate second = climb_by(*blind_guide(table, null.statistic(), threshold));
   return !second.is_bound && second.log_error <= kMostLogError ? second : first;
 }
 
@@ -53,6 +54,11 @@ void conclude_rare_event(const TailEstimate& estimate, Trial& trial) {
   outcome.replicates = static_cast<std::uint64_t>(estimate.steps);
   outcome.log_error = estimate.log_error;
   outcome.standard_error = outcome.pvalue * estimate.log_error;
+  if (trial.question.mid_p) {
+    trial.notes.push_back({TestNote::Kind::whole_ties,
+                           "the rare-event method counts ties in full, so p may be up to twice the "
+                           "mid-p-value"});
+  }
   if (estimate.is_bound) {
     trial.qualify(PvaluePrecision::upper_bound,
                   estimate.is_stuck

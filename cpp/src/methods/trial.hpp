@@ -55,6 +55,13 @@ inline void require_testable(const Statistic& statistic, const FittedTable& tabl
   }
 }
 
+/// What a p-value is the probability of.
+struct Question {
+  Sampling sampling = Sampling::multinomial;
+  Alternative alternative = Alternative::two_sided;
+  bool mid_p = false;
+};
+
 /// One statistic on one table.
 struct Trial {
   const FittedTable& table;
@@ -64,10 +71,11 @@ struct Trial {
   LimitCache& limits;
   /// Its `statistic` is set.
   TestReport::Outcome& outcome;
+  Question question = {};
   std::vector<TestNote> notes = {};
 
   double value() const { return outcome.statistic; }
-  double threshold() const { return tie_threshold(statistic, table, value()); }
+  Threshold threshold() const { return threshold_of(statistic, table, value(), question.mid_p); }
   const Limit& limit() const { return limits.limit(statistic); }
 
   /// As messages name the statistic.

@@ -56,6 +56,8 @@ class CountLaw final : public Model {
     return fits_rate_ || fits_dispersion_ || sampling == Sampling::poisson;
   }
 
+  std::size_t free_parameters() const override { return fits_rate_ + fits_dispersion_; }
+
   double fit_error() const override { return fits_dispersion_ ? 1e-9 : 1e-12; }
 
   double fitting_nanoseconds() const override {

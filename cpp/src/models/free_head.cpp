@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "models/inner_model.hpp"
+#include "models/table_model.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/geometry.hpp"
 #include "rmsgof/models.hpp"
@@ -36,6 +37,21 @@ class FreeHeadGeometry final : public Geometry {
   double degrees_of_freedom() const override { return rest_->degrees_of_freedom(); }
   std::vector<double> variance_bounds() const override { return rest_->variance_bounds(); }
 
+  std::vector<double> residual_variances() const override {
+    return after_head(0, rest_->residual_variances());
+  }
+
+  std::vector<double> residual_steps() const override {
+    return after_head(1, rest_->residual_steps());
+  }
+
+  std::vector<double> parameter_errors() const override {
+    std::vector<double> errors = after_head(0, rest_->parameter_errors());
+    for (std::size_t bin = 0; bin < head(); ++bin)
+      errors[bin] = proportion_error(table().parameters[bin], table().draws);
+    return errors;
+  }
+
   // The head adds nothing to the sum of squares, only to the total that it is divided by.
   UpperTail quadratic_form(std::span<const double> weights) const override {
     if (rest_->table().draws == 0) return [](double) { return LogValue{}; };
@@ -45,6 +61,11 @@ class FreeHeadGeometry final : public Geometry {
 
  private:
   std::size_t head() const { return table().bins() - rest_->table().bins(); }
+
+  std::vector<double> after_head(double value, std::vector<double> rest) const {
+    rest.insert(rest.begin(), head(), value);
+    return rest;
+  }
 
   std::vector<double> find_scores() const override {
     return scores_with_head(head(), rest_->table().bins(), rest_->scores());
@@ -126,6 +147,7 @@ class FreeHead final : public Model {
   double fitting_nanoseconds() const override {
     return static_cast<double>(head_) + rest_->fitting_nanoseconds();
   }
+  std::size_t free_parameters() const override { return head_ + rest_->free_parameters(); }
   Tail tail_kind() const override { return rest_->tail_kind(); }
   double fit_error() const override { return rest_->fit_error(); }
   bool is_callback() const override { return rest_->is_callback(); }

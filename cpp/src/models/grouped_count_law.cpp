@@ -21,7 +21,7 @@ class GroupedCountLaw final : public Model {
  public:
   GroupedCountLaw(Window window, std::span<const std::size_t> starts,
                   std::optional<double> dispersion, std::optional<double> mean)
-      : Model(starts.size(), 2),
+      : Model(starts.size(), 5),
         tail_(window.tail),
         window_(window),
         dispersion_(dispersion),
@@ -47,7 +47,12 @@ class GroupedCountLaw final : public Model {
     }
     parameters[0] = law.dispersion;
     parameters[1] = law.rate;
+    parameters[2] = law.mean;
+    parameters[3] = 1 / law.dispersion;
+    parameters[4] = law.dispersion < 0 ? std::min(-law.dispersion * law.mean, 1.0) : 0;
   }
+
+  std::size_t free_parameters() const override { return !dispersion_ + !mean_; }
 
   double fit_error() const override { return dispersion_ ? 1e-11 : 1e-8; }
 

@@ -10,6 +10,18 @@
 namespace rmsgof {
 namespace {
 
+// value(one allele's frequency, the other's, whether they are one allele)
+template <class Value>
+std::vector<double> by_genotype(std::span<const double> frequencies, Value value) {
+  std::vector<double> values;
+  values.reserve(frequencies.size() * (frequencies.size() + 1) / 2);
+  for (std::size_t i = 0; i < frequencies.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j)
+      values.push_back(value(frequencies[i], frequencies[j], i == j));
+  }
+  return values;
+}
+
 class GenotypeGeometry final : public TableGeometry {
  public:
   explicit GenotypeGeometry(const FittedTable& table)
@@ -22,15 +34,24 @@ class GenotypeGeometry final : public TableGeometry {
 
   // The fit absorbs every genotype that has the commonest allele.
   std::vector<double> variance_bounds() const override {
-    const std::vector<double> rarer = all_but_largest(table().parameters);
-    std::vector<double> bounds;
-    for (std::size_t i = 0; i < rarer.size(); ++i) {
-      for (std::size_t j = 0; j <= i; ++j) {
-        bounds.push_back(table().draws * rarer[i] * rarer[j] * (i == j ? 1 : 2));
-      }
-    }
-    return bounds;
+    return by_genotype(all_but_largest(table().parameters), [&](double f, double g, bool same) {
+      return table().draws * f * g * (same ? 1 : 2);
+    });
   }
+
+  std::vector<double> residual_variances() const override {
+    return by_genotype(table().parameters, [&](double f, double g, bool same) {
+      return table().draws * f * g * (same ? (1 - f) * (1 - f) : 2 * ((1 - f) * (1 - g) + f * g));
+    });
+  }
+
+  // Two heterozygotes make way for two homozygotes.
+  std::vector<double> residual_steps() const override {
+    return by_genotype(table().parameters,
+                       [](double, double, bool same) { return same ? 1.0 : 2.0; });
+  }
+
+  std::vector<double> parameter_errors() const override { return share_errors(2 * table().draws); }
 
   UpperTail quadratic_form(std::span<const double> weights) const override {
     if (!weights.empty()) return Geometry::quadratic_form(weights);
@@ -56,6 +77,13 @@ class HardyWeinberg final : public TableModel {
   }
 
   bool refits(Sampling) const override { return !conditional_; }
+
+  std::size_t free_parameters() const override { return parameter_count() - 1; }
+
+  std::vector<double> direction() const override {
+    if (parameter_count() != 2) return {};
+    return {-1, 2, -1};
+  }
 
   Margins margins() const override {
     return {.alleles = parameter_count(), .all_fixed = conditional_};

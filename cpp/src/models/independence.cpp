@@ -31,6 +31,16 @@ class IndependenceGeometry final : public TableGeometry {
     return bounds;
   }
 
+  std::vector<double> residual_variances() const override {
+    std::vector<double> variances;
+    variances.reserve(table().bins());
+    for (const double row : rows_) {
+      for (const double column : columns_)
+        variances.push_back(table().expected[variances.size()] * (1 - row) * (1 - column));
+    }
+    return variances;
+  }
+
   UpperTail quadratic_form(std::span<const double> weights) const override {
     if (!weights.empty()) return Geometry::quadratic_form(weights);
     return [this](double x) { return independence_logsf({&x, 1}, rows_, columns_)[0]; };
@@ -75,6 +85,13 @@ class Independence final : public TableModel {
   }
 
   bool refits(Sampling) const override { return fixed_ != FixedMargins::both; }
+
+  std::size_t free_parameters() const override { return rows_ + columns_ - 2; }
+
+  std::vector<double> direction() const override {
+    if (rows_ != 2 || columns_ != 2) return {};
+    return {1, -1, -1, 1};
+  }
 
   Margins margins() const override {
     return {rows_, columns_, 0, fixed_ != FixedMargins::none, fixed_ == FixedMargins::both};

@@ -59,6 +59,11 @@ std::unique_ptr<Sampler> Model::sampler(std::span<const double> counts,
   return unconditional_sampler(counts, expected, sampling, tables);
 }
 
+std::vector<double> Model::direction() const {
+  if (bins_ != 2 || fits_parameters() || arranges() || tail_kind() == Tail::open) return {};
+  return {1, -1};
+}
+
 std::vector<double> Model::scores(std::span<const double>) const {
   throw std::invalid_argument("the model gives no scores");
 }

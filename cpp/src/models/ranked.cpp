@@ -58,6 +58,7 @@ class Ranked final : public Model {
 
   bool refits(Sampling sampling) const override { return model_->refits(sampling); }
   bool fits_parameters() const override { return model_->fits_parameters(); }
+  std::size_t free_parameters() const override { return model_->free_parameters(); }
   double fitting_nanoseconds() const override { return model_->fitting_nanoseconds(); }
   Tail tail_kind() const override { return model_->tail_kind(); }
   double fit_error() const override { return model_->fit_error(); }

@@ -30,6 +30,12 @@ class SymmetryGeometry final : public TableGeometry {
     return bounds;
   }
 
+  std::vector<double> residual_variances() const override {
+    std::vector<double> variances = off_diagonal_;
+    for (double& variance : variances) variance /= 2;
+    return variances;
+  }
+
   UpperTail quadratic_form(std::span<const double> weights) const override {
     return
         [this, weights](double x) { return symmetry_logsf({&x, 1}, table().expected, weights)[0]; };
@@ -51,6 +57,13 @@ class Symmetry final : public TableModel {
         expected[i * side_ + j] = (counts[i * side_ + j] + counts[j * side_ + i]) / 2;
       }
     }
+  }
+
+  std::size_t free_parameters() const override { return side_ * (side_ + 1) / 2 - 1; }
+
+  std::vector<double> direction() const override {
+    if (side_ != 2) return {};
+    return {0, 1, -1, 0};
   }
 
   std::unique_ptr<Geometry> residual_geometry(const FittedTable& table) const override {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 #include "rmsgof/geometry.hpp"
@@ -20,6 +21,11 @@ inline void require_fixed_total(Sampling sampling) {
   require(sampling == Sampling::multinomial, "fixed margins rule out Poisson sampling");
 }
 
+/// The standard error of a share of so many draws.
+inline double proportion_error(double share, double draws) {
+  return std::sqrt(std::max(share * (1 - share), 0.0) / std::max(draws, 1.0));
+}
+
 class TableModel : public Model {
  public:
   using Model::Model;
@@ -34,6 +40,20 @@ class TableGeometry : public Geometry {
       : Geometry(table), margins_(margins) {}
 
   std::string refusal() const override { return {}; }
+
+  std::vector<double> residual_steps() const override {
+    return std::vector<double>(table().bins(), 1.0);
+  }
+
+  /// Each parameter is a margin's share of the draws.
+  std::vector<double> parameter_errors() const override { return share_errors(table().draws); }
+
+ protected:
+  std::vector<double> share_errors(double draws) const {
+    std::vector<double> errors;
+    for (const double share : table().parameters) errors.push_back(proportion_error(share, draws));
+    return errors;
+  }
 
  private:
   std::vector<double> find_scores() const override {

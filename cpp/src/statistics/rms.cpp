@@ -45,7 +45,7 @@ class RmsLimit final : public Limit {
       // The remaining sum of the counts c is then no constant.
       shift += kPerVariance * sum(variances) / (2 * squares);
     }
-    return shift <= kMostShift;
+    return shift + geometry_.limit_bias() <= kMostShift;
   }
 
   // The largest variances make the far tail, and there are about squares / largest^2 of them.

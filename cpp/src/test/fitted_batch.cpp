@@ -11,6 +11,7 @@
 #include "models/open_tail.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/require.hpp"
+#include "statistics/one_sided.hpp"
 
 namespace rmsgof {
 namespace {
@@ -28,9 +29,13 @@ std::vector<double> resized_rows(std::span<const double> values, std::size_t wid
 }  // namespace
 
 void check_batch(const TestBatch& batch, StatisticList statistics, Sampling sampling) {
+  check_batch(batch, sampling);
+  check_statistics(statistics, batch.bins);
+}
+
+void check_batch(const TestBatch& batch, Sampling sampling) {
   require(batch.bins > 0 && batch.bins <= kMaxBins, "bins must be between 1 and 200,000,000");
   require(batch.counts.size() % batch.bins == 0, "counts must hold whole rows");
-  check_statistics(statistics, batch.bins);
   const Model* const model = batch.model;
   if (!model) {
     const std::size_t size = batch.weights.size();
@@ -58,14 +63,14 @@ bool has_own_bins(const TestBatch& batch) {
   return batch.model && batch.model->tail_kind() == Tail::open;
 }
 
-FittedBatch::FittedBatch(const TestBatch& batch, StatisticList statistics, Sampling sampling,
+FittedBatch::FittedBatch(const TestBatch& batch, StatisticList statistics, const Question& question,
                          std::size_t first_row, unsigned threads)
-    : model_(batch.model), sampling_(sampling), totals_(batch.rows()) {
+    : model_(batch.model), sampling_(question.sampling), totals_(batch.rows()) {
   std::size_t row = 0;
   try {
     for (; row < rows(); ++row) {
       totals_[row] = checked_total(batch.counts.subspan(row * batch.bins, batch.bins));
-      require(totals_[row] > 0 || (!model_ && sampling == Sampling::poisson),
+      require(totals_[row] > 0 || (!model_ && sampling_ == Sampling::poisson),
               "a test needs at least one draw");
     }
   } catch (const std::invalid_argument& error) {
@@ -73,6 +78,13 @@ FittedBatch::FittedBatch(const TestBatch& batch, StatisticList statistics, Sampl
   }
   model_ ? fit(batch, threads) : scale_weights(batch);
   adapt(statistics, batch.bins);
+  score(threads);
+  if (question.alternative == Alternative::two_sided) return;
+  for (const Statistic*& statistic : statistics_) {
+    statistic =
+        made_statistics_.emplace_back(one_sided(*statistic, table(0), question.alternative)).get();
+  }
+  reported_ = values_;
   score(threads);
 }
 
@@ -131,7 +143,7 @@ void FittedBatch::adapt(StatisticList statistics, std::size_t given_bins) {
   statistics_.assign(statistics.begin(), statistics.end());
   for (const Statistic*& statistic : statistics_) {
     if (auto wide = tables_.bins > given_bins ? statistic->with_tail_bins(tables_.bins) : nullptr) {
-      statistic = wide_statistics_.emplace_back(std::move(wide)).get();
+      statistic = made_statistics_.emplace_back(std::move(wide)).get();
     }
     statistic->check_bins(tables_.bins);
     for (std::size_t row = 0; row * tables_.bins < expected_.size(); ++row) {

@@ -37,7 +37,7 @@ void note_refutation(Trial& trial, std::span<const std::size_t> hits) {
 
 TestSettings::TestSettings(const TestOptions& options, std::size_t rows)
     : method(options.method),
-      sampling(options.sampling),
+      question{options.sampling, options.alternative, options.mid_p},
       run{.seed = options.seed,
           .replicates = options.replicates.value_or(kDefaultReplicates),
           .stop_after = options.stop_after,
@@ -59,7 +59,8 @@ void TableTester::open(const FittedBatch& fitted, std::size_t row,
   trials_.clear();
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     outcomes[i] = {.statistic = fitted.value(row, i)};
-    trials_.push_back({table_, *fitted.statistics()[i], i, limits_, outcomes[i]});
+    trials_.push_back(
+        {table_, *fitted.statistics()[i], i, limits_, outcomes[i], settings_.question});
   }
 }
 

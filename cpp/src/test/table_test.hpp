@@ -14,7 +14,7 @@ struct TestSettings {
   TestSettings(const TestOptions& options, std::size_t rows);
 
   TestMethod method;
-  Sampling sampling;
+  Question question;
   Run run;
   EffortRequest effort;
   PartRunner* runner;

@@ -70,7 +70,7 @@ class BatchTester {
       report_.ranked_expected.resize(ranks_ ? batch_.counts.size() : 0);
       report_.parameters.resize(rows * batch_.model->parameter_count());
     } else {
-      fitted.emplace(batch_, statistics_, settings_.sampling, 0, settings_.run.threads);
+      fitted.emplace(batch_, statistics_, settings_.question, 0, settings_.run.threads);
     }
     share_rows([&](std::size_t first, std::size_t count, unsigned threads) {
       test_rows(fitted, first, count, threads);
@@ -111,12 +111,16 @@ class BatchTester {
       // Reading the clock would be a good part of a small table's cost.
       if (row % 16 == 15 || batch_.bins > 1024) checkpoint();
       if (!together)
-        alone.emplace(slice_of(batch_, row, 1), statistics_, settings_.sampling, row, 1);
-      tester.open(together ? *together : *alone, together ? row : 0,
-                  {&report_.outcomes[row * width], width});
+        alone.emplace(slice_of(batch_, row, 1), statistics_, settings_.question, row, 1);
+      const FittedBatch& fitted = together ? *together : *alone;
+      const std::size_t place = together ? row : 0;
+      tester.open(fitted, place, {&report_.outcomes[row * width], width});
       if (alone) refuse_endless_batch(alone->table(0));
       tester.run(row);
-      for (Trial& trial : tester.trials()) notes.add(trial, row);
+      for (Trial& trial : tester.trials()) {
+        trial.outcome.statistic = fitted.reported_value(place, trial.index);
+        notes.add(trial, row);
+      }
       if (!degrees_of_freedom_.empty()) degrees_of_freedom_[row] = tester.degrees_of_freedom();
       if (alone) keep_fit(*alone, row);
     }
@@ -155,7 +159,7 @@ class BatchTester {
 
 std::vector<TestResult> test_with(const TestBatch& batch, StatisticList statistics,
                                   const TestSettings& settings) {
-  check_batch(batch, statistics, settings.sampling);
+  check_batch(batch, statistics, settings.question.sampling);
   std::vector<double> freedom(batch.rows());
   const TestReport report = BatchTester(batch, statistics, settings, freedom).run();
   const std::size_t width = statistics.size();
@@ -193,8 +197,7 @@ std::vector<TestResult> test_with(const TestBatch& batch, StatisticList statisti
 
 std::vector<TestResult> test(const TestBatch& batch, StatisticList statistics,
                              const TestOptions& options) {
-  check_batch(batch, statistics, options.sampling);
-  return test_with(batch, statistics, TestSettings(options, batch.rows()));
+  return test_with(batch, statistics, TestSettings(options, batch.bins > 0 ? batch.rows() : 0));
 }
 
 TestReport test_report(const TestBatch& batch, StatisticList statistics,
@@ -212,7 +215,7 @@ TestPlan plan_test(const TestBatch& batch, StatisticList statistics, const TestO
   std::array<double, 5> seconds{}, longest{};
   for (std::size_t i = 0; i < sampled; ++i) {
     const std::size_t row = rows * i / sampled;
-    const FittedBatch fitted(slice_of(batch, row, 1), statistics, options.sampling, row, 1);
+    const FittedBatch fitted(slice_of(batch, row, 1), statistics, settings.question, row, 1);
     TableTester tester(settings, 1);
     tester.open(fitted, 0, outcomes);
     tester.add_seconds(false, seconds);
@@ -238,11 +241,13 @@ void run_part(const TestBatch& batch, StatisticList statistics, Sampling samplin
     require(index < statistics.size(), "a part names a statistic that the test lacks");
     chosen.push_back(statistics[index]);
   }
-  const FittedBatch fitted(slice_of(batch, part.row, 1), chosen, sampling, part.row, 1);
+  const FittedBatch fitted(slice_of(batch, part.row, 1), chosen, {sampling, part.alternative},
+                           part.row, 1);
   const FittedTable table = fitted.table(0);
-  std::vector<double> thresholds;
+  std::vector<Threshold> thresholds;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
-    thresholds.push_back(tie_threshold(*fitted.statistics()[i], table, fitted.value(0, i)));
+    thresholds.push_back(
+        threshold_of(*fitted.statistics()[i], table, fitted.value(0, i), part.mid_p));
   }
   Workspace workspace;
   const NullBins null(table, fitted.statistics(), NullBins::Depth::simulated);

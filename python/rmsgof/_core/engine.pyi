@@ -25,14 +25,30 @@ class NoteKind:
     upper_bound: ClassVar[NoteKind]
     approximate: ClassVar[NoteKind]
     pooled_tail: ClassVar[NoteKind]
+    whole_ties: ClassVar[NoteKind]
+
+class Alternative:
+    __members__: ClassVar[dict[str, Alternative]]
+
+class Quantity:
+    __members__: ClassVar[dict[str, Quantity]]
+
+class TooLarge(ValueError): ...
 
 class Progress:
     def __init__(self) -> None: ...
     tables: int
     replicates: int
 
-#: Counts, model, weights, statistics and sampling.
-_Job: TypeAlias = tuple[Floats, Model | None, Floats | None, Sequence[Statistic], Sampling]
+#: Counts, model, weights, statistics and sampling; then None, or the alternative and mid_p.
+_Job: TypeAlias = tuple[
+    Floats,
+    Model | None,
+    Floats | None,
+    Sequence[Statistic],
+    Sampling,
+    tuple[Alternative, bool] | None,
+]
 
 def test(
     job: _Job,
@@ -53,3 +69,4 @@ def plan(
     job: _Job, method: Method, replicates: int | None, stop_after: int, batch_rows: int, /
 ) -> tuple[float, Method]: ...
 def run_part(job: _Job, part: Any, poll: Callable[[], object] | None, /) -> Any: ...
+def fit_quantity(job: _Job, quantity: Quantity, threads: int, /) -> tuple[Floats, str]: ...

@@ -10,6 +10,8 @@ class Model:
     @property
     def fits_parameters(self) -> bool: ...
     @property
+    def free_parameters(self) -> int: ...
+    @property
     def is_conditional(self) -> bool: ...
     @property
     def fixes_rows_only(self) -> bool: ...
@@ -26,6 +28,6 @@ def callback(
     fit_error: float,
     nanoseconds: float,
     fit_rows: Callable[[Floats, Floats], tuple[Floats, Floats, bool]],
-    describe: Callable[[Floats, Floats], tuple[str, str, Floats]],
+    describe: Callable[[Floats, Floats], tuple[str, str, Floats, list[float]]],
     /,
 ) -> Model: ...

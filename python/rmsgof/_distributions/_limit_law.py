@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from rmsgof._arguments import Floats, float_array
 from rmsgof._core import distribution as core
 from rmsgof._distributions._law import CONTOURS, Law
+from rmsgof._options import ContourName
 
 
 def _non_negative(name: str, values: ArrayLike) -> Floats:
@@ -76,7 +77,7 @@ class LimitLaw(Law):
         scores: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         *,
-        contour: str = "auto",
+        contour: ContourName = "auto",
     ) -> None:
         expected, matrix = probabilities_and_scores(probabilities, scores)
         bin_weights = None if weights is None else weights_of_bins(weights, expected.size)
@@ -120,7 +121,7 @@ def limit_law(
     scores: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     *,
-    contour: str = "auto",
+    contour: ContourName = "auto",
 ) -> LimitLaw:
     """Return the law of the statistic m·Σ w (q − p)² as the number of draws m grows.
 

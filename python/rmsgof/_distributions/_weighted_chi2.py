@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 from rmsgof._arguments import Floats, float_array, thread_count
 from rmsgof._core import distribution as core
 from rmsgof._distributions._law import CONTOURS, Law, checked
+from rmsgof._options import ContourName
+from rmsgof._warnings import warn
 
 _ARRAY = np.ndarray
 # The defaults, which are recognised by identity.
-_ONE, _ZERO, _AUTO = 1, 0, "auto"
+_ONE, _ZERO = 1, 0
+_AUTO: ContourName = "auto"
 
 
 def _per_weight(name: str, values: ArrayLike, count: int) -> Floats:
@@ -63,7 +66,7 @@ class WeightedChi2(Law):
         df: ArrayLike = _ONE,
         nc: ArrayLike = _ZERO,
         *,
-        contour: str = _AUTO,
+        contour: ContourName = _AUTO,
     ) -> None:
         # A tail takes only microseconds, so the commonest call skips the conversions below.
         if df is _ONE and nc is _ZERO and contour is _AUTO and type(weights) is _ARRAY:
@@ -140,6 +143,7 @@ def weighted_chi2_sf(
     The last axis of `weights` holds the terms, and its other axes broadcast against `x`. Pad short
     rows with zeros. `log=True` returns the logarithm, which stays finite where the tail
     underflows. `workers` is the number of threads (None: all cores); it never changes the result.
+    A row of a batch whose x or weights hold a NaN gets NaN, with one warning.
 
     Examples
     --------
@@ -158,6 +162,12 @@ def weighted_chi2_sf(
             f"weights must hold one row for each x, but x has shape {points.shape} "
             f"and weights {rows.shape}"
         ) from None
+    if shape and (gaps := np.isnan(points) | np.isnan(rows).any(axis=-1)).any():
+        warn(
+            f"the tail is NaN for {gaps.sum():,} of {gaps.size:,} rows, whose x or weights are NaN"
+        )
+        known = np.where(np.isnan(points), 0, points), np.where(np.isnan(rows), 0, rows)
+        return np.where(gaps, np.nan, weighted_chi2_sf(*known, log=log, workers=workers))
     if not np.isfinite(rows).all():
         index = np.argwhere(~np.isfinite(rows))[0].tolist()
         raise ValueError(f"weights must be finite, and weights{index} is not")

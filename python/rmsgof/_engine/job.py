@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats
-from rmsgof._core.engine import Method, NoteKind, Progress, plan, test
+from rmsgof._core.engine import Alternative, Method, NoteKind, Progress, plan, test
 from rmsgof._core.random import Sampling
 from rmsgof.models._family import Family
 from rmsgof.statistics._statistic import Statistic
 
 #: By the names that users give them.
 METHODS = {name.replace("_", "-"): method for name, method in Method.__members__.items()}
+ALTERNATIVES = {name.replace("_", "-"): one for name, one in Alternative.__members__.items()}
 SAMPLINGS = dict(Sampling.__members__)
 #: Indexed by `Outcome.method`.
 METHOD_NAMES = tuple(sorted(METHODS, key=lambda name: int(METHODS[name])))
@@ -82,6 +83,8 @@ class Job(NamedTuple):
     weights: Floats | None
     sampling: str
     statistics: Sequence[Statistic] = ()
+    #: The alternative, and whether ties count half. None for a plain two-sided test.
+    question: tuple[str, bool] | None = None
 
     def rows(self, rows: slice | NDArray[Any]) -> "Job":
         weights = self.weights
@@ -93,7 +96,8 @@ class Job(NamedTuple):
         sampling = SAMPLINGS[self.sampling]
         statistics = [statistic._native(sampling) for statistic in self.statistics]
         model = None if self.family is None else self.family.native
-        return self.counts, model, self.weights, statistics, sampling
+        question = self.question and (ALTERNATIVES[self.question[0]], self.question[1])
+        return self.counts, model, self.weights, statistics, sampling, question
 
     def plan(self, settings: Settings) -> tuple[float, str]:
         """The seconds that the test should take on one core, and the method that takes most."""

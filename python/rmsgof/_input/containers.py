@@ -85,7 +85,7 @@ def _is_unlabelled(found: Labelled, data: Any) -> bool:
 
 def _read(name: str, data: Any, wanted: Wanted) -> Labelled:
     if type(data) is np.ndarray:
-        return _unlabelled(name, data)
+        return _unlabelled(name, data, wanted)
     if isinstance(data, list | tuple | ValuesView):
         return _from_rows(name, list(data) if isinstance(data, ValuesView) else data, wanted)
     if isinstance(data, LabelledCounts) and data.labels:
@@ -114,11 +114,22 @@ def _read(name: str, data: Any, wanted: Wanted) -> Labelled:
     if library == "scipy":
         check_cells(f"{name}, with its empty cells,", math.prod(data.shape))
         data = data.toarray()
-    return _unlabelled(name, data)
+    return _unlabelled(name, data, wanted)
 
 
-def _unlabelled(name: str, data: Any) -> Labelled:
-    values = numeric_array(name, data)
+def _unlabelled(name: str, data: Any, wanted: Wanted = COUNTS) -> Labelled:
+    try:
+        values = numeric_array(name, data)
+    except (TypeError, ValueError):
+        has_holes = (
+            not isinstance(data, np.ndarray) or hasattr(data, "mask") or data.dtype == object
+        )
+        cells: Any = np.ma.array(data, dtype=object) if wanted.gaps and has_holes else None
+        if np.ndim(cells) <= wanted.axes:
+            raise
+        # A masked count is missing, and so is None.
+        filled = cells.filled(np.nan)
+        values = numeric_array(name, np.where(filled == np.array(None), np.nan, filled))
     return Labelled(values, (None,) * values.ndim, name=name)
 
 
@@ -139,7 +150,7 @@ def _from_rows(name: str, rows: Sequence[Any], wanted: Wanted) -> Labelled:
     """Stack a sequence's items. Labelled ones each take every label, with 0 for their gaps."""
     kinds = set(map(type, rows))
     if kinds <= _PLAIN or not all(hasattr(kind, "__len__") for kind in kinds):
-        return _unlabelled(name, rows)
+        return _unlabelled(name, rows, wanted)
     parts = [_read(name, row, wanted) for row in rows]
     if not any(any(part.labels) for part in parts):
         return _unlabelled(name, [part.values for part in parts])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rmsgof._arguments import Floats
 from rmsgof._core.counts import MAX_BINS, import_counts
 from rmsgof._input.labels import Labelled, Labels, show_labels
+from rmsgof._warnings import warn
 
 NOT_WHOLE = "pass whole (integer) counts, not proportions or weights"
 
@@ -54,10 +55,17 @@ class Observed(NamedTuple):
     counts: Floats
     totals: Floats
     layout: Layout
+    #: If rows of a batch were left out of `counts`: every row, and which of them were kept.
+    skipped: tuple[Floats, NDArray[np.bool_]] | None = None
 
 
-def check_counts(data: Labelled, axes: int, *, allow_empty: bool = False) -> Observed:
-    """Check that `data` holds tables of counts with `axes` axes each."""
+def check_counts(
+    data: Labelled, axes: int, *, allow_empty: bool = False, skips: bool = False
+) -> Observed:
+    """Check that `data` holds tables of counts with `axes` axes each.
+
+    With `skips`, a batch's rows that cannot be tested are left out, with a warning.
+    """
     values, name = data.values, data.name
     if values.ndim < axes:
         wanted = "a list of counts, one per bin" if axes == 1 else "a two-way table for this model"
@@ -70,16 +78,44 @@ def check_counts(data: Labelled, axes: int, *, allow_empty: bool = False) -> Obs
     if bins > MAX_BINS:
         raise ValueError(f"{name} has {bins:,} bins, and the limit is {MAX_BINS:,}; pool some")
     rows = values.reshape(-1, bins)
-    imported = import_counts(rows)
+    imported, gaps = import_counts(rows), None
     if imported is None:
-        imported = import_counts(rows := without_rounding(rows))
+        rows = without_rounding(rows)
+        if skips and batch:
+            gaps = np.asarray(rows != rows)
+            rows = np.where(gaps, 0, rows)
+        imported = import_counts(rows)
     if imported is None:
         _explain(rows, layout)
     counts, totals = imported
-    if not allow_empty and np.count_nonzero(totals) < len(totals):
+    if gaps is None and (allow_empty or np.count_nonzero(totals) == len(totals)):
+        return Observed(counts, totals, layout)
+    missing: Any = np.zeros(len(totals), bool) if gaps is None else gaps.any(axis=1)
+    tested = ~missing & (allow_empty | (totals > 0))
+    if tested.all():
+        return Observed(counts, totals, layout)
+    if not (skips and batch):
         where = layout.in_row(int(np.argmin(totals)))
         raise ValueError(f"{name} is all zero{where}: a test needs at least one draw")
-    return Observed(counts, totals, layout)
+    warn(untested_note(layout, tested, missing))
+    every = counts.copy() if gaps is None else np.where(gaps, np.nan, counts)
+    return Observed(counts[tested], totals[tested], layout, (every, tested))
+
+
+def untested_note(layout: Layout, tested: NDArray[np.bool_], missing: NDArray[np.bool_]) -> str:
+    """Says which rows of a batch get NaN, and why."""
+    faults = [
+        f"{fault}{layout.in_row(int(np.argmax(rows)))}"
+        + (f" and {rows.sum() - 1:,} more" if rows.sum() > 1 else "")
+        for fault, rows in (("no draws", ~tested & ~missing), ("missing counts", missing))
+        if rows.any()
+    ]
+    return (
+        f"the p-value is NaN for {np.count_nonzero(~tested):,} of {len(tested):,} tests, since "
+        f"{layout.name} has {', and '.join(faults)}"
+        + "; if a missing count means that nothing was seen, put 0 there, as fillna(0) does"
+        * bool(missing.any())
+    )
 
 
 def without_rounding(values: NDArray[Any]) -> NDArray[Any]:

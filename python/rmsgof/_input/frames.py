@@ -77,9 +77,14 @@ def from_frame(name: str, frame: Frame, wanted: Wanted) -> Labelled:
     refuse_misread_file(name, frame)
     tidy, row_numbers = without_row_numbers(without_blanks(frame))
     roles = assign_roles(name, tidy, wanted)
+    allows_gaps = wanted.gaps and wanted.axes == 1 and len(roles.counts) > 1
     if not roles.keys and tidy.height < frame.height:
         # With no labels to show that it is padding, an empty row is missing counts.
-        refuse_missing(name, [int(np.argmax(blank_rows(frame)))], frame.library)
+        if not allows_gaps:
+            refuse_missing(name, [int(np.argmax(blank_rows(frame)))], frame.library)
+        kept = {column.name for column in roles.counts}
+        roles = roles._replace(counts=[x for x in frame.columns if x.name in kept])
+        tidy, row_numbers = frame, without_row_numbers(frame)[1]
     if not roles.counts and tidy.height:
         _refuse_no_numbers(name, tidy, roles, wanted)
     keys, counts, doubt = roles
@@ -96,7 +101,7 @@ def from_frame(name: str, frame: Frame, wanted: Wanted) -> Labelled:
         keys = _essential(name, keys, counts, wanted)
     rows = _row_labels(keys) if keys else None if row_numbers is None else row_numbers.labels()
     for column in counts:
-        if column.missing.any():
+        if not allows_gaps and column.missing.any():
             row = int(np.argmax(column.missing))
             refuse_missing(name, [row if rows is None else rows[row], column.name], frame.library)
     doubt = "" if doubt or not wanted.counts else _doubt_of_counts(name, keys, counts, wanted)

@@ -60,6 +60,18 @@ def align_genotypes(data: Labelled) -> Labelled:
     return _by_position(data, calls)
 
 
+def allele_names(labels: Labels | None, alleles: int) -> tuple[Labels, Labels]:
+    """The alleles of aligned genotypes, and names for the genotypes that agree with them."""
+    if labels is None or _dosages(labels) is not None:
+        numbers = range(alleles)
+        return tuple(numbers), tuple(f"{j}/{i}" for i in numbers for j in range(i + 1))
+    homozygotes = tuple(labels[i * (i + 3) // 2] for i in range(alleles))
+    calls = _calls_of(homozygotes)
+    if all(call and call.first == call.second for call in calls):
+        return tuple(call.first for call in calls if call), labels
+    return homozygotes, labels
+
+
 def _dosages(labels: Labels) -> Labels | None:
     numbers = tuple(None if isinstance(x, str) and _call_of(x) else as_number(x) for x in labels)
     return numbers if set(numbers) <= {0, 1, 2} else None

@@ -28,6 +28,8 @@ class Wanted(NamedTuple):
     labels: Labels | None = None
     #: False where fractions are allowed among the counts, as SciPy's functions allow them.
     whole: bool = True
+    #: True if a row of a batch may have missing counts, which are then NaN.
+    gaps: bool = False
 
 
 PROBABILITIES = Wanted(counts=False)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,7 @@ def tally(
     *,
     by: Hashable | Sequence[Hashable] = None,
     weights: Any = None,
-    missing: str = "warn",
+    missing: Literal["warn", "omit", "raise"] = "warn",
 ) -> LabelledCounts:
     """Count how often each value occurs among raw draws, or add up a table's rows by label.
 

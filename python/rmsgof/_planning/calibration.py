@@ -9,6 +9,8 @@ from rmsgof._arguments import Seed, seed_key
 from rmsgof._engine.job import Settings
 from rmsgof._engine.workers import Workers
 from rmsgof._gof import Options, StatisticLike
+from rmsgof._hints import hinting
+from rmsgof._options import MethodName, SamplingName
 from rmsgof._planning.results import CalibrationResult
 from rmsgof._planning.runs import one_bar, subkey, table_count, warn_if_long
 from rmsgof._planning.scenario import Scenario
@@ -21,14 +23,15 @@ _SHARED_REPLICATES, _OWN_REPLICATES = 99_999, 999
 _TABLES_AT_ONCE, _CELLS_AT_ONCE = 4096, 1 << 21
 
 
+@hinting
 def calibration(
     model: Any,
     actual: Any,
     draws: ArrayLike | None = None,
     *,
     statistic: StatisticLike = "rms",
-    method: str = "asymptotic",
-    sampling: str = "multinomial",
+    method: MethodName = "asymptotic",
+    sampling: SamplingName = "multinomial",
     bins: int | None = None,
     n_resamples: int = 10_000,
     test_resamples: int | None = None,
@@ -69,7 +72,9 @@ def calibration(
     >>> round(result.size(0.05), 1)
     0.1
     """
-    options = Options.from_arguments(method, sampling, None, stop_after, rng, workers, progress)
+    options = Options.from_arguments(
+        method, sampling, "two-sided", False, None, stop_after, rng, workers, progress
+    )
     tables = table_count("n_resamples", n_resamples, 10_000)
     scenario = Scenario.from_arguments(model, actual, statistic, options.sampling, bins)
     sizes = scenario.check_draws(draws)

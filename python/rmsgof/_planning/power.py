@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Seed, check_seed, one_of, seed_key
+from rmsgof._arguments import Seed, check_seed, one_of, probability, seed_key
 from rmsgof._engine.job import SAMPLINGS
 from rmsgof._engine.workers import Workers
 from rmsgof._gof import StatisticLike
+from rmsgof._hints import hinting
+from rmsgof._options import MethodName, SamplingName
 from rmsgof._planning.conditional import conditional_power, replicates_per_table, seconds_to_test
 from rmsgof._planning.fields import plain
 from rmsgof._planning.noncentral import limit_curve, warn_of_poor_limit
@@ -16,7 +18,6 @@ from rmsgof._planning.results import PowerResult
 from rmsgof._planning.runs import (
     Key,
     one_bar,
-    probability,
     rejecting_ranks,
     subkey,
     table_count,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 METHODS = ("monte-carlo", "asymptotic")
 
 
+@hinting
 def power(
     model: Any,
     actual: Any,
@@ -38,8 +40,8 @@ def power(
     *,
     statistic: StatisticLike = "rms",
     alpha: float = 0.05,
-    method: str = "monte-carlo",
-    sampling: str = "multinomial",
+    method: MethodName = "monte-carlo",
+    sampling: SamplingName = "multinomial",
     bins: int | None = None,
     n_resamples: int | None = None,
     rng: Seed = None,
@@ -94,7 +96,8 @@ def power(
     >>> round(rmsgof.power(None, loaded, 300, rng=1).power, 1)
     0.8
     """
-    alpha, method = probability("alpha", alpha), one_of("method", method, METHODS)
+    alpha = probability("alpha", alpha)
+    one_of("method", method, METHODS)
     check_seed(rng)
     pool = Workers.from_arguments(workers, progress)
     scenario = Scenario.from_arguments(

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rmsgof._arguments import real_number, whole_number
+from rmsgof._arguments import whole_number
 from rmsgof._engine.waiting import LONG_SECONDS, format_duration
 from rmsgof._engine.workers import Workers
 from rmsgof._warnings import warn
@@ -26,14 +26,6 @@ def subkey(key: Key, *path: float) -> Key:
     words = np.array([*key, len(names), *names], dtype="<u8").view("<u4")
     low, high = np.random.SeedSequence(words.tolist()).generate_state(2, np.uint64).tolist()
     return low, high
-
-
-def probability(name: str, value: object) -> float:
-    """Return `value`, which must lie strictly between 0 and 1."""
-    number = real_number(name, value)
-    if not 0 < number < 1:
-        raise ValueError(f"{name} must lie strictly between 0 and 1, not {number:g}")
-    return number
 
 
 def table_count(name: str, value: object, default: int) -> int:

@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rmsgof._arguments import Seed, check_seed, one_of, seed_key, whole_number
+from rmsgof._arguments import Seed, check_seed, one_of, probability, seed_key, whole_number
 from rmsgof._engine.job import SAMPLINGS
 from rmsgof._engine.workers import Workers
 from rmsgof._gof import StatisticLike
+from rmsgof._hints import hinting
+from rmsgof._options import MethodName, SamplingName
 from rmsgof._planning.noncentral import Curve, limit_curve, warn_of_poor_limit
 from rmsgof._planning.power import METHODS, check_tables, estimate_power, warn_of_cost
 from rmsgof._planning.results import SampleSizeResult
-from rmsgof._planning.runs import Key, one_bar, probability, subkey
+from rmsgof._planning.runs import Key, one_bar, subkey
 from rmsgof._planning.scenario import Scenario
 from rmsgof._planning.simulated import Estimate
 
@@ -29,6 +31,7 @@ _PILOT_SHARE, _RUNS = 1 / 16, 8
 _SLOPE_SPAN = 1.4
 
 
+@hinting
 def sample_size(
     model: Any,
     actual: Any,
@@ -36,8 +39,8 @@ def sample_size(
     power: float = 0.8,
     alpha: float = 0.05,
     statistic: StatisticLike = "rms",
-    method: str = "monte-carlo",
-    sampling: str = "multinomial",
+    method: MethodName = "monte-carlo",
+    sampling: SamplingName = "multinomial",
     bins: int | None = None,
     max_draws: int | None = None,
     n_resamples: int | None = None,
@@ -71,7 +74,7 @@ def sample_size(
     target, alpha = probability("power", power), probability("alpha", alpha)
     if target <= alpha:
         raise ValueError(f"power must exceed alpha={alpha:g}, which needs no data, not {target:g}")
-    method = one_of("method", method, METHODS)
+    one_of("method", method, METHODS)
     check_seed(rng)
     pool = Workers.from_arguments(workers, progress)
     scenario = Scenario.from_arguments(

@@ -179,7 +179,7 @@ class _OnAllBins(Statistic):
 
 def _fit_of(job: Job) -> Fit:
     """The fit to one table, on all the bins that a test of it would use."""
-    counts, family, weights, sampling, (statistic,) = job
+    counts, family, weights, sampling, (statistic,), _ = job
     if family is None:
         means = np.ones_like(counts) if weights is None else weights
         expected = means if sampling == "poisson" else means / means.sum() * counts.sum()

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from rmsgof._extras import import_extra
-from rmsgof._results.formats import format_label
+from rmsgof._results.formats import distinct_labels, format_label
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, ORANGE, SKY, GREY = "#0072B2", "#D55E00", "#9CCBEA", "#777777"
+#: A colour and a dash pattern for each model on one axes.
+MODEL_STYLES = ((ORANGE, "-"), ("#009E73", "--"), ("#CC79A7", ":"), ("#000000", "-."))
 
 _MOST_TICKS, _THINNED_TICKS = 60, 10
 _CHARACTERS_ACROSS = 64
@@ -41,15 +43,16 @@ def panel_below(ax: Any) -> Any:
 
 def set_title(ax: Any, *lines: str) -> None:
     """Title the axes with text that may hold a user's names."""
-    text = "\n".join(format_label(line, 80) for line in lines)
-    ax.set_title(text, fontsize="medium", parse_math=False)
+    text = "\n".join(format_label(line, 90) for line in lines)
+    size = "medium" if max(map(len, lines)) <= 70 else "small"
+    ax.set_title(text, fontsize=size, parse_math=False)
 
 
 def set_labels(axis: Any, labels: Sequence[object], first: int = 0) -> None:
     """Put a user's labels at first, first + 1, ..., or as many of them as can be read."""
     step = 1 if len(labels) <= _MOST_TICKS else len(labels) // _THINNED_TICKS
     places = range(0, len(labels), step)
-    texts = [format_label(labels[i], 20) for i in places]
+    texts = distinct_labels([labels[i] for i in places], 20)
     style: dict[str, Any] = {"fontsize": "x-small"} if len(texts) > 25 else {}
     if axis.axis_name == "x" and len(texts) * (max(map(len, texts)) + 1) > _CHARACTERS_ACROSS:
         steep = len(texts) > 25

@@ -1,21 +1,20 @@
 """The result of testing with several statistics."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rmsgof._arguments import Floats
 from rmsgof._extras import import_extra
+from rmsgof._results.export import plain
+from rmsgof._results.fields import Numbers
 from rmsgof._results.printed import Printed
 from rmsgof._results.result import GofResult
 from rmsgof._results.summary import Summary
 
-# Each column of a frame, and the attribute that fills it.
-_COLUMNS = {
-    **{name: name for name in ("statistic", "pvalue", "log_pvalue", "stderr")},
-    "method": "methods",
-    "n_resamples": "n_resamples",
-}
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Comparison(Printed, Mapping[str, GofResult]):
@@ -36,24 +35,27 @@ class Comparison(Printed, Mapping[str, GofResult]):
     def __len__(self) -> int:
         return len(self._results)
 
-    def to_frame(self) -> Any:
+    @property
+    def pvalue(self) -> Numbers:
+        """One valid p-value for "any of these statistics rejects".
+
+        It is the least of theirs times their number (Bonferroni), so two that differ in kind, such
+        as ``["rms", "g"]``, give a smaller one than many that are alike.
+        """
+        least = np.min([np.asarray(result.pvalue) for result in self.values()], axis=0)
+        pvalue: Floats = np.minimum(len(self) * least, 1)
+        return pvalue if pvalue.ndim else float(pvalue)
+
+    def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row per statistic, or for a batch per statistic and test."""
         pandas = import_extra("pandas", None, "to_frame()")
-        first = next(iter(self.values()))
-        shape = np.shape(first.pvalue)
-        columns = {
-            column: np.concatenate(
-                [np.broadcast_to(getattr(r, field), shape).ravel() for r in self.values()]
-            )
-            for column, field in _COLUMNS.items()
-        }
-        if not shape:
-            return pandas.DataFrame(columns, pandas.Index(list(self), name="name"))
-        tests = [list(x or range(n)) for x, n in zip(first._labels, shape, strict=False)]
-        names = ["name", *[None] * len(shape)]
-        return pandas.DataFrame(
-            columns, pandas.MultiIndex.from_product([list(self), *tests], names=names)
-        )
+        frame = pandas.concat({name: r.to_frame() for name, r in self.items()}, names=["name"])
+        return frame if np.ndim(self.pvalue) else frame.droplevel(1)
+
+    def to_dict(self) -> dict[str, Any]:
+        """``"pvalue"``, and under ``"results"`` each statistic's `GofResult.to_dict`."""
+        results = {name: result.to_dict() for name, result in self.items()}
+        return {"pvalue": plain(self.pvalue), "results": results}
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the p-values on the matplotlib axes `ax`, or in a new figure, and return the axes.
@@ -67,4 +69,4 @@ class Comparison(Printed, Mapping[str, GofResult]):
     def _summary(self) -> Summary:
         from rmsgof._results.describe import describe_comparison
 
-        return describe_comparison(self)
+        return describe_comparison(self, self.pvalue)

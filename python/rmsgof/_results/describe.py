@@ -7,19 +7,26 @@ from typing import Any
 import numpy as np
 
 from rmsgof._arguments import Floats, Integers
-from rmsgof._results.fields import APPROXIMATE, UPPER_BOUND, ResultFields
+from rmsgof._results.cells import all_notes, best_residuals
+from rmsgof._results.effects import effect_name, effect_size, effect_size_interval
+from rmsgof._results.fields import APPROXIMATE, NOMINAL, UPPER_BOUND, ResultFields
 from rmsgof._results.formats import (
     count_of,
+    distinct_labels,
+    format_estimate,
     format_label,
     format_number,
     format_numbers,
     format_pvalue,
 )
+from rmsgof._results.multiple import benjamini_hochberg
+from rmsgof._results.quantities import if_available
 from rmsgof._results.summary import Summary, Table, rows_to_show
 from rmsgof._results.terms import terms_of
 
 _MOST_BINS = 5
 _LONGEST_NAME = 200
+_MARKS = {NOMINAL: "", UPPER_BOUND: "<= ", APPROXIMATE: "~ "}
 
 
 def describe_result(result: ResultFields) -> Summary:
@@ -29,15 +36,17 @@ def describe_result(result: ResultFields) -> Summary:
         table = _batch_table(result, _batch_columns(result))
         return Summary(_title(result), fields + _smallest(result), table, _notes([result]))
     fields = [
-        ("statistic", f"{format_number(result.statistic, 6)} ({name})"),
+        ("statistic", f"{format_number(float(result.statistic), 6)} ({name})"),
+        *_degrees_of_freedom(result),
         ("p-value", pvalue_text(result)),
+        ("effect size", _effect(result)),
         ("method", _method(result)),
         *_model(result),
     ]
     return Summary(_title(result), fields, _worst_bins(result), _notes([result]))
 
 
-def describe_comparison(results: Mapping[str, ResultFields]) -> Summary:
+def describe_comparison(results: Mapping[str, ResultFields], pvalue: Any) -> Summary:
     named = [(format_label(name), result) for name, result in results.items()]
     first, notes = named[0][1], _notes(list(results.values()))
     if first._layout.batch_shape:
@@ -46,32 +55,65 @@ def describe_comparison(results: Mapping[str, ResultFields]) -> Summary:
         fields = [(name, _method(result)) for name, result in named]
         return Summary(_title(first), [*_model(first), *fields], table, notes)
     rows = [
-        (name, format_number(result.statistic, 6), pvalue_text(result), _method(result))
+        (name, format_number(float(result.statistic), 6), pvalue_text(result), _method(result))
         for name, result in named
     ]
     table = Table(("", "statistic", "p-value", "method"), rows)
-    return Summary(_title(first), _model(first), table, notes)
+    fields = [*_model(first), *_degrees_of_freedom(first), ("effect size", _effect(first))]
+    if len(rows) > 1:
+        least = min(results.values(), key=lambda result: float(result.log_pvalue))
+        log_pvalue = min(float(least.log_pvalue) + math.log(len(rows)), 0)
+        text = _MARKS[int(least._precision)] + format_pvalue(pvalue, log_pvalue, digits=2)
+        fields.append(("p-value", f"{text} (for any of the {len(rows)} statistics, by Bonferroni)"))
+    return Summary(_title(first), fields, table, notes)
+
+
+def _degrees_of_freedom(result: ResultFields) -> list[tuple[str, str]]:
+    dof = if_available(result, "dof")
+    return [] if dof is None else [("dof", f"{dof.item():,.0f}")]
+
+
+def _effect(result: ResultFields) -> str:
+    size = float(effect_size(result))
+    # Rounding error is no effect.
+    text = f"{effect_name(result)} = {format_number(round(size, 12), 3)}"
+    if not (math.isfinite(size) and if_available(result, "dof")):
+        return text
+    low, high = (format_number(round(float(x), 12), 3) for x in effect_size_interval(result, 0.95))
+    return f"{text} (95% CI {low} to {high})"
+
+
+def fitted_values(result: ResultFields) -> list[str]:
+    """One test's estimates. Those that are one number have their standard error, if it is known."""
+    errors = (if_available(result, "errors") if result._params else None) or {}
+    return [
+        f"{name} = {format_estimate(value, errors[name].item(), 10)}"
+        if name in errors and np.ndim(value) == 0
+        else f"{name} = {format_numbers(value)}"
+        for name, value in result._params.items()
+    ]
 
 
 def pvalue_text(result: ResultFields, test: int = 0) -> str:
     """The p-value of one test, counted through the flattened batch."""
     pvalue, log_pvalue = _of_test(result.pvalue, test), _of_test(result.log_pvalue, test)
     precision = _of_test(result._precision, test)
-    if precision == UPPER_BOUND:
-        return f"<= {format_pvalue(pvalue, log_pvalue, digits=3)}"
-    if precision == APPROXIMATE:
-        return f"~ {format_pvalue(pvalue, log_pvalue, digits=1)}"
+    if math.isnan(pvalue):
+        return "not tested"
+    if precision != NOMINAL:
+        digits = 3 if precision == UPPER_BOUND else 1
+        return _MARKS[int(precision)] + format_pvalue(pvalue, log_pvalue, digits=digits)
     return format_pvalue(pvalue, log_pvalue, _of_test(result.stderr, test))
 
 
-def name_of_test(result: ResultFields, test: int) -> str:
-    layout = result._layout
-    return _place(test, layout.batch_shape, layout.labels)
+def names_of_tests(result: ResultFields, tests: Sequence[int]) -> list[str]:
+    return _places(tests, result._layout.batch_shape, result._labels)
 
 
-def _place(flat: int, shape: tuple[int, ...], labels: Sequence[Any]) -> str:
-    place = zip(np.unravel_index(flat, shape), labels, strict=False)
-    return ", ".join(format_label(i if axis is None else axis[i]) for i, axis in place)
+def _places(flat: Any, shape: tuple[int, ...], labels: Sequence[Any]) -> list[str]:
+    axes = zip(np.unravel_index(np.asarray(flat, np.intp), shape), labels, strict=False)
+    parts = [distinct_labels([i if own is None else own[i] for i in at]) for at, own in axes]
+    return [", ".join(place) for place in zip(*parts, strict=True)]
 
 
 def _of_test(values: Any, test: int) -> float:
@@ -80,7 +122,11 @@ def _of_test(values: Any, test: int) -> float:
 
 def _title(result: ResultFields) -> str:
     batch, table = result._layout[:2]
-    bins = count_of(table[0], "bin") if len(table) == 1 else f"a {table[0]:,} x {table[1]:,} table"
+    bins = (
+        count_of(table[0], "bin")
+        if len(table) == 1
+        else f"a {' x '.join(f'{n:,}' for n in table)} table"
+    )
     if not batch:
         return f"Goodness of fit: {count_of(result._observed.sum(), 'draw')} in {bins}"
     shape = f" ({' x '.join(map(str, batch))})" if len(batch) > 1 else ""
@@ -91,8 +137,10 @@ def _method(result: ResultFields) -> str:
     tried, text = np.asarray(result.n_resamples), result.method
     if result._mixed is not None:
         names, codes = result._mixed
-        tests = zip(names, np.bincount(codes.ravel()), strict=False)
+        made = codes.ravel() if result._tested is None else codes.ravel()[result._tested]
+        tests = zip(names, np.bincount(made), strict=False)
         text = ", ".join(f"{count:,} {name}" for name, count in tests if count)
+    text += ", mid-p" * result.mid_p
     if not tried.any():
         return text
     least, most = tried[tried > 0].min(), tried.max()
@@ -102,12 +150,14 @@ def _method(result: ResultFields) -> str:
 
 def _model(result: ResultFields) -> list[tuple[str, str]]:
     fields = [("model", format_label(result.model, _LONGEST_NAME))]
+    if result.alternative != "two-sided":
+        fields.append(("alternative", f"{result.alternative} (one-sided)"))
     if result.sampling != "multinomial":
         fields.append(("sampling", result.sampling))
     if result._layout.batch_shape:
         fitted = [f"{', '.join(result._params)} (for each test)"] if result._params else []
     else:
-        fitted = [f"{name} = {format_numbers(value)}" for name, value in result._params.items()]
+        fitted = fitted_values(result)
     return fields + [("" if i else "fitted", text) for i, text in enumerate(fitted)]
 
 
@@ -118,7 +168,7 @@ def _notes(results: Sequence[ResultFields]) -> list[str]:
             "Each row was tested on its own: this is not a test of independence between rows and "
             "columns. For that, pass rmsgof.models.Independence() as the model."
         )
-    for text in dict.fromkeys(text for result in results for text in result.notes):
+    for text in dict.fromkeys(text for result in results for text in all_notes(result)):
         # The p of a p-value stays small, even at the start of a sentence.
         notes.append(f"{text if text.startswith('p ') else text[0].upper() + text[1:]}.")
     return notes
@@ -127,17 +177,18 @@ def _notes(results: Sequence[ResultFields]) -> list[str]:
 def _worst_bins(result: ResultFields) -> Table:
     layout, terms = result._layout, terms_of(result)
     observed, expected = result._observed.ravel(), result._expected.ravel()
-    residuals = result._residuals().ravel()
+    kind, residuals = best_residuals(result)
+    residuals = residuals.ravel()
     worst = _largest(np.abs(residuals) if terms is None else terms.ravel())
     columns = {
-        "bin" if len(layout.table_shape) == 1 else "cell": [
-            _place(i, layout.table_shape, layout.labels) for i in worst
-        ],
+        "bin" if len(layout.table_shape) == 1 else "cell": _places(
+            worst, layout.table_shape, layout.labels
+        ),
         "observed": [f"{x:,.0f}" for x in observed[worst]],
         "expected": [
             format_number(x) if not 1 <= x < 1e5 else f"{x:,.2f}" for x in expected[worst]
         ],
-        "residual": [f"{x:+,.2f}" if abs(x) < 1e6 else f"{x:+.3g}" for x in residuals[worst]],
+        kind: [f"{x:+,.2f}" if abs(x) < 1e6 else f"{x:+.3g}" for x in residuals[worst]],
     }
     if terms is not None:
         shown = terms.ravel()[worst]
@@ -169,6 +220,7 @@ def _batch_columns(result: ResultFields) -> list[tuple[str, Callable[[int], str]
     return [
         ("statistic", figures(result.statistic, 6)),
         ("p-value", _pvalues(result)),
+        ("q-value", figures(benjamini_hochberg(np.asarray(result.pvalue)), 3)),
         *(
             (name, figures(values, 5))
             for name, values in result._params.items()
@@ -180,17 +232,21 @@ def _batch_columns(result: ResultFields) -> list[tuple[str, Callable[[int], str]
 def _batch_table(
     result: ResultFields, columns: Sequence[tuple[str, Callable[[int], str]]]
 ) -> Table:
+    shown = rows_to_show(np.size(result.pvalue))
+    names = iter(names_of_tests(result, [test for test in shown if test is not None]))
     rows = [
         ["..."] * (len(columns) + 1)
         if test is None
-        else [name_of_test(result, test), *(text(test) for _, text in columns)]
-        for test in rows_to_show(result.pvalue.size)
+        else [next(names), *(text(test) for _, text in columns)]
+        for test in shown
     ]
     return Table(["test", *(name for name, _ in columns)], rows)
 
 
 def _smallest(result: ResultFields) -> list[tuple[str, str]]:
-    if None not in rows_to_show(result.pvalue.size):
+    if None not in rows_to_show(np.size(result.pvalue)) or np.isnan(result.pvalue).all():
         return []
-    test = int(np.argmin(result.log_pvalue))
-    return [("smallest p", f"{pvalue_text(result, test)} (test {name_of_test(result, test)})")]
+    test = int(np.nanargmin(result.log_pvalue))
+    return [
+        ("smallest p", f"{pvalue_text(result, test)} (test {names_of_tests(result, [test])[0]})")
+    ]

@@ -9,7 +9,7 @@ from rmsgof._results.fields import APPROXIMATE, UPPER_BOUND, ResultFields
 
 
 def pvalue_interval(result: ResultFields, confidence_level: float) -> tuple[Any, Any]:
-    miss, methods = (1 - confidence_level) / 2, np.asarray(result.methods)
+    miss, methods = (1 - confidence_level) / 2, result._method_names(str)
     # A rare event's error is a standard error. That of an approximate limit is a bound already.
     width = np.where(methods == "rare-event", -ndtri(miss), 1) * result._log_error
     with np.errstate(under="ignore"):

@@ -1,8 +1,7 @@
-"""Pictures of one test: observed against expected counts, or a heat map of residuals."""
+"""The picture of one row of bins: observed against expected counts, over their residuals."""
 
-import math
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from rmsgof._arguments import Floats, Integers
 from rmsgof._results.canvas import (
     BLUE,
     GREY,
-    ORANGE,
+    MODEL_STYLES,
     SKY,
     add_legend,
     axes_for,
@@ -19,35 +18,45 @@ from rmsgof._results.canvas import (
     set_labels,
     set_title,
 )
-from rmsgof._results.describe import pvalue_text
+from rmsgof._results.captions import finite_residuals, model_names, title_lines
 from rmsgof._results.fields import ResultFields
-from rmsgof._results.formats import format_label, format_number
 
 _MOST_BARS = 60
 _MOST_POINTS = 1500
 _GROUPS = 300
-_MOST_WRITTEN_SIDE = 10
-_MOST_PIXELS_ACROSS = 200
+
+
+class _Drawn(NamedTuple):
+    """What a pair of panels holds, so that it can be drawn again with one more model."""
+
+    below: Any
+    results: list[ResultFields]
+    artists: list[Any]
 
 
 def plot_counts(result: ResultFields, ax: Any) -> Any:
     ax = axes_for(ax, (6.4, 4.8))
-    if result._genotypes or result._table_axes == 2:
-        _heat_map(result, ax)
-    else:
-        _row_of_bins(result, ax, panel_below(ax))
-    pvalue = pvalue_text(result)
-    verdict = f"p {pvalue}" if pvalue.startswith("<") else f"p = {pvalue}"
-    name = format_label(result.statistic_name)
-    set_title(ax, f"model: {result.model}", f"{name}: {verdict} ({result.method})")
+    drawn: _Drawn | None = getattr(ax, "_rmsgof_drawn", None)
+    if drawn is None or drawn.below not in ax.figure.axes:
+        drawn = _Drawn(panel_below(ax), [], [])
+    below = drawn.below
+    present, ours = set(_artists(ax, below)), set(drawn.artists)
+    # Axes that have been cleared start afresh.
+    results = [*drawn.results, result] if ours <= present else [result]
+    for artist in ours & present:
+        artist.remove()
+    for axes in (ax, below):
+        axes.containers[:] = [x for x in axes.containers if ours.isdisjoint(x.get_children())]
+        axes.relim()
+        axes.autoscale()
+    _draw(results, ax, below)
+    ax._rmsgof_drawn = _Drawn(below, results, [x for x in _artists(ax, below) if x not in present])
+    set_title(ax, *title_lines(results))
     return ax
 
 
-def _finite_residuals(result: ResultFields) -> tuple[Floats, float]:
-    """The residuals, with an impossible bin's brought down to just above the rest; their range."""
-    residuals = result._residuals()
-    reach = max(float(np.abs(residuals).max(initial=0, where=np.isfinite(residuals))), 3.0)
-    return np.minimum(residuals, 1.25 * reach), reach
+def _artists(*panels: Any) -> list[Any]:
+    return [x for axes in panels for x in (*axes.patches, *axes.lines, *axes.collections)]
 
 
 def _rank_order(result: ResultFields) -> Integers | None:
@@ -66,20 +75,20 @@ def _rank_order(result: ResultFields) -> Integers | None:
     return np.argsort(-expected, kind="stable") if nominal or jagged else None
 
 
-def _row_of_bins(result: ResultFields, ax: Any, below: Any) -> None:
-    observed, expected, labels = result._observed, result._expected, result._labels[-1]
-    residuals, _ = _finite_residuals(result)
-    order, bins = _rank_order(result), len(observed)
+def _draw(results: list[ResultFields], ax: Any, below: Any) -> None:
+    """The first result sets the bins' order and labels, and the scales."""
+    first = results[0]
+    expected, labels = first._expected, first._labels[-1]
+    order, bins = _rank_order(first), len(expected)
     if order is not None:
-        observed, expected, residuals = observed[order], expected[order], residuals[order]
+        expected = expected[order]
     likely = expected[expected >= 1]
-    steep = len(likely) > 0 and likely.max() > 30 * np.median(likely)
+    hanging = first._kind == "count law" and order is None and bins <= _MOST_POINTS
+    steep = not hanging and len(likely) > 0 and likely.max() > 30 * np.median(likely)
     # A power law is straight on log-log axes. A law that dies out sooner is not.
     power_law = steep and bins > _MOST_BARS and expected[0] >= expected[1] > 0
     power_law = power_law and expected[-1] > expected[0] / float(bins) ** 4
     ranks = order is not None or power_law
-    x = np.arange(bins) + int(ranks)
-
     if steep:
         ax.set_yscale("symlog", linthresh=1, linscale=0.5)
     if power_law:
@@ -88,109 +97,118 @@ def _row_of_bins(result: ResultFields, ax: Any, below: Any) -> None:
         below.locator_params(axis="x", integer=True, min_n_ticks=1)
     below.axhspan(-2, 2, color=GREY, alpha=0.15, linewidth=0)
     below.axhline(0, color=GREY, linewidth=0.8)
-    if bins <= _MOST_BARS:
-        ax.bar(x, observed, color=SKY, label="observed")
-        ax.hlines(expected, x - 0.45, x + 0.45, color=ORANGE, linewidth=2, label="expected")
-        below.bar(x, residuals, color=BLUE)
-    elif bins <= _MOST_POINTS:
-        ax.plot(x, observed, ".", color=BLUE, markersize=4, label="observed")
-        ax.plot(x, expected, color=ORANGE, label="expected")
-        below.plot(x, residuals, ".", color=BLUE, markersize=4)
-    else:
-        _grouped(ax, below, x, observed, expected, residuals, power_law)
+
+    kinds = set()
+    for place, (result, name) in enumerate(zip(results, model_names(results), strict=True)):
+        kind, residuals, reach = finite_residuals(result)
+        if reach > 50:
+            below.set_yscale("symlog", linthresh=2)
+            below.yaxis.get_major_locator().set_params(numticks=5)
+        kinds.add(kind)
+        own = order if len(residuals) == bins else _rank_order(result)
+        rows = (
+            x if own is None else x[own] for x in (result._observed, result._expected, residuals)
+        )
+        layer = _Layer(ax, below, np.arange(len(residuals)) + int(ranks), *rows)
+        is_new = not place or not np.array_equal(result._observed, first._observed)
+        style = _Style.of(place, len(results), name, is_new)
+        if hanging:
+            _rootogram(layer, style)
+        elif bins <= _MOST_BARS:
+            _bars(layer, style)
+        else:
+            _points(layer, style, log_spaced=power_law)
+
     labelled = labels is not None and (bins <= _MOST_BARS or not ranks)
     if labels is not None and labelled and (ranks or labels != tuple(range(bins))):
-        set_labels(below.xaxis, labels if order is None else [labels[i] for i in order], x[0])
-    ax.set_ylim(bottom=0 if bins <= _MOST_BARS or steep else None)
-    ax.set_ylabel("count")
-    below.set_ylabel("residual")
-    levels = result._names[-1] if result._names and (labelled or not ranks) else ()
-    name_axis(below.xaxis, levels, "rank" if ranks and not labelled else "bin")
+        set_labels(below.xaxis, labels if order is None else [labels[i] for i in order], int(ranks))
+    if hanging:
+        ax.axhline(0, color="black", linewidth=0.8)
+    elif bins <= _MOST_BARS or steep:
+        # Bars of like height would leave the legend no room.
+        crowded = expected[-1] > 0.6 * expected.max() and expected[0] > 0.6 * expected.max()
+        ax.set_ylim(0, ax.get_ylim()[1] * (1.15 + 0.1 * len(results) if crowded else 1))
+    ax.set_ylabel("√count" if hanging else "count")
+    below.set_ylabel(max(kinds).replace(" ", "\n"))
+    levels = first._names[-1] if first._names and (labelled or not ranks) else ()
+    unnamed = "value" if first._kind == "count law" else "bin"
+    name_axis(below.xaxis, levels, "rank" if ranks and not labelled else unnamed)
     add_legend(ax)
 
 
-def _grouped(
-    ax: Any,
-    below: Any,
-    x: Integers,
-    observed: Floats,
-    expected: Floats,
-    residuals: Floats,
-    log_spaced: bool,
-) -> None:
-    """Draw runs of neighbouring bins by their mean and range, so that one stray bin still shows."""
-    edges = (np.geomspace if log_spaced else np.linspace)(1, len(x) + 1, _GROUPS + 1)
-    starts = np.unique(edges[:-1].astype(np.intp)) - 1
+class _Layer(NamedTuple):
+    """One model's numbers, and the panels that they go on."""
+
+    ax: Any
+    below: Any
+    x: Integers
+    observed: Floats
+    expected: Floats
+    residuals: Floats
+
+
+class _Style(NamedTuple):
+    #: For the expected counts.
+    line: dict[str, Any]
+    #: Of the residuals, and of counts that only this model has.
+    colour: str
+    #: The legend's entry for the counts; None if they have been drawn already.
+    observed: str | None
+    #: Of this model's bar, among those of one bin.
+    offset: float
+    width: float
+
+    @classmethod
+    def of(cls, place: int, models: int, name: str, is_new: bool) -> "_Style":
+        colour, dashes = MODEL_STYLES[place % len(MODEL_STYLES)]
+        line = {"color": colour, "linestyle": dashes, "label": "expected" if models == 1 else name}
+        observed = ("observed" if not place else f"observed, for {name}") if is_new else None
+        width = 0.8 / models
+        return cls(
+            line, colour if models > 1 else BLUE, observed, (place + 0.5) * width - 0.4, width
+        )
+
+
+def _rootogram(layer: _Layer, style: _Style) -> None:
+    """Each bar hangs from the expected count, so a good fit ends them all at 0 (Tukey 1977)."""
+    ax, below, x, observed, expected, residuals = layer
+    alone, tops, lengths = style.colour == BLUE, np.sqrt(expected), np.sqrt(observed)
+    shade = (
+        {"color": SKY, "label": style.observed} if alone else {"color": style.colour, "alpha": 0.4}
+    )
+    ax.bar(x + style.offset, lengths, style.width, tops - lengths, **shade)
+    ax.plot(x, tops, marker="." if len(x) <= _MOST_BARS else None, **style.line)
+    ax.use_sticky_edges = False
+    below.bar(x + style.offset, residuals, style.width, color=style.colour)
+
+
+def _bars(layer: _Layer, style: _Style) -> None:
+    ax, below, x, observed, expected, residuals = layer
+    if style.observed == "observed":
+        ax.bar(x, observed, color=SKY, label=style.observed)
+    elif style.observed:
+        ax.plot(x, observed, "o", color=style.colour, label=style.observed)
+    ax.hlines(expected, x - 0.45, x + 0.45, linewidth=2, **style.line)
+    below.bar(x + style.offset, residuals, style.width, color=style.colour)
+
+
+def _points(layer: _Layer, style: _Style, *, log_spaced: bool) -> None:
+    """Many bins are drawn in runs, by their mean and range, so that one stray bin still shows."""
+    ax, below, x, observed, expected, residuals = layer
+    grouped, starts = len(x) > _MOST_POINTS, np.arange(len(x))
+    if grouped:
+        edges = (np.geomspace if log_spaced else np.linspace)(1, len(x) + 1, _GROUPS + 1)
+        starts = np.unique(edges[:-1].astype(np.intp)) - 1
     sizes = np.diff(starts, append=len(x))
     middles = x[starts] + (sizes - 1) / 2
-    for axes, values in ((ax, observed), (below, residuals)):
-        low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
-        axes.fill_between(middles, low, high, color=SKY, label="observed, range of nearby bins")
+    own = BLUE if style.observed == "observed" else style.colour
+    panels = [(ax, observed, own)] * bool(style.observed) + [(below, residuals, style.colour)]
+    for axes, values, colour in panels:
+        if grouped:
+            low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+            label = f"{style.observed}, range of nearby bins"
+            axes.fill_between(middles, low, high, color=colour, alpha=0.3, linewidth=0, label=label)
+        label = f"{style.observed}{', their mean' * grouped}"
         means = np.add.reduceat(values, starts) / sizes
-        axes.plot(middles, means, ".", color=BLUE, markersize=4, label="observed, their mean")
-    ax.plot(middles, np.add.reduceat(expected, starts) / sizes, color=ORANGE, label="expected")
-
-
-def _as_table(result: ResultFields, values: Floats) -> Floats:
-    """Genotypes go back into their lower triangle, with NaN above it."""
-    if not result._genotypes:
-        return values
-    alleles = math.isqrt(2 * len(values))
-    table = np.full((alleles, alleles), np.nan)
-    table[np.tril_indices(alleles)] = values
-    return table
-
-
-def _extremes(table: Floats) -> Floats:
-    """Shrink a table to what a screen can show, keeping the largest residual of each block."""
-    for axis, side in enumerate(table.shape):
-        if side > _MOST_PIXELS_ACROSS:
-            starts = np.arange(_MOST_PIXELS_ACROSS) * side // _MOST_PIXELS_ACROSS
-            low, high = (f.reduceat(table, starts, axis=axis) for f in (np.fmin, np.fmax))
-            table = np.where(high >= -low, high, low)
-    return table
-
-
-def _heat_map(result: ResultFields, ax: Any) -> None:
-    flat, reach = _finite_residuals(result)
-    residuals = _as_table(result, flat)
-    rows, columns = residuals.shape
-    shown = _extremes(residuals)
-    image = ax.imshow(
-        shown,
-        cmap="RdBu_r",
-        vmin=-reach,
-        vmax=reach,
-        aspect="auto",
-        interpolation="nearest",
-        extent=(-0.5, columns - 0.5, rows - 0.5, -0.5),
-    )
-    blocks = "" if shown.shape == residuals.shape else ", largest of each block"
-    ax.figure.colorbar(image, ax=ax, label=f"residual{blocks}")
-    ax.spines[:].set_visible(False)
-    ax.locator_params(integer=True, min_n_ticks=1)
-    if result._genotypes:
-        ax.set(xlabel="allele", ylabel="allele")
-    else:
-        for axis, levels in zip((ax.yaxis, ax.xaxis), result._names, strict=False):
-            name_axis(axis, levels)
-        for axis, labels in zip((ax.yaxis, ax.xaxis), result._labels, strict=True):
-            if labels is not None:
-                set_labels(axis, labels)
-    if max(rows, columns) > _MOST_WRITTEN_SIDE:
-        return
-    observed, expected = (_as_table(result, x) for x in (result._observed, result._expected))
-    genotypes = result._labels[-1] if result._genotypes else None
-    for cell, (i, j) in enumerate(np.argwhere(~np.isnan(residuals))):
-        name = f"{format_label(genotypes[cell], 12)}\n" if genotypes else ""
-        ax.text(
-            j,
-            i,
-            f"{name}{observed[i, j]:,.0f}\n({format_number(expected[i, j], 3)})",
-            ha="center",
-            va="center",
-            parse_math=False,
-            fontsize="medium" if max(rows, columns) <= 5 else "x-small",
-            color="white" if abs(residuals[i, j]) > 0.6 * reach else "black",
-        )
-    ax.set_xlabel(f"{ax.get_xlabel()}\ncells show observed (expected)".strip())
+        axes.plot(middles, means, ".", color=colour, markersize=4, label=label)
+    ax.plot(middles, np.add.reduceat(expected, starts) / sizes, **style.line)

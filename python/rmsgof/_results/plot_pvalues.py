@@ -8,7 +8,7 @@ import numpy as np
 
 from rmsgof._arguments import Floats
 from rmsgof._results.canvas import BLUE, GREY, ORANGE, add_legend, axes_for, set_labels, set_title
-from rmsgof._results.describe import name_of_test, pvalue_text
+from rmsgof._results.describe import names_of_tests, pvalue_text
 from rmsgof._results.fields import ResultFields
 from rmsgof._results.formats import count_of, format_label
 
@@ -18,9 +18,9 @@ _DECADES = r"$-\log_{10}\,p$"
 
 
 def plot_batch(result: ResultFields, ax: Any) -> Any:
-    tests = result.pvalue.size
+    tests = np.size(result.pvalue)
     if 0 < tests <= _MOST_NAMED:
-        names = [name_of_test(result, test) for test in range(tests)]
+        names = names_of_tests(result, range(tests))
         ax = _named(ax, names, [(result, test) for test in range(tests)])
     else:
         ax = _against_uniform(ax, {result.statistic_name: result})
@@ -38,7 +38,7 @@ def plot_comparison(results: Mapping[str, ResultFields], ax: Any) -> Any:
         set_title(
             ax,
             f"model: {first.model}",
-            f"a batch of {count_of(first.pvalue.size, 'independent test')}",
+            f"a batch of {count_of(np.size(first.pvalue), 'independent test')}",
         )
     else:
         ax = _named(ax, list(results), [(result, 0) for result in results.values()])
@@ -59,7 +59,7 @@ def _named(ax: Any, names: Sequence[str], tests: Sequence[tuple[ResultFields, in
     ax.barh(np.arange(len(names)), decades, 0.6, color=BLUE)
     set_labels(ax.yaxis, names)
     ax.set(xlabel=f"{_DECADES} (dashed: p = 0.05)", ylim=(len(names) - 0.5, -0.5))
-    ax.set_xlim(0, 1.05 * max(decades.max(), 2))
+    ax.set_xlim(0, 1.05 * np.fmax.reduce(decades, initial=2))
     ax.axvline(-math.log10(0.05), color=ORANGE, linestyle="--", linewidth=1)
     for row, (result, test) in enumerate(tests):
         text = pvalue_text(result, test)
@@ -73,7 +73,7 @@ def _against_uniform(ax: Any, results: Mapping[str, ResultFields]) -> Any:
 
     ax = axes_for(ax, (5.4, 4.8))
     ax.set(xlabel=f"{_DECADES} if the model always holds", ylabel=f"{_DECADES} observed")
-    tests = next(iter(results.values())).pvalue.size
+    tests = np.count_nonzero(~np.isnan(next(iter(results.values())).pvalue))
     if not tests:
         return ax
     # Every one of the smallest p-values is drawn, and the crowded rest is thinned.
@@ -83,7 +83,7 @@ def _against_uniform(ax: Any, results: Mapping[str, ResultFields]) -> Any:
     ax.fill_between(uniform, *band, color=GREY, alpha=0.2, linewidth=0, label="pointwise 95% band")
     ax.plot(uniform, uniform, color=GREY, linewidth=0.8)
     for name, result in results.items():
-        observed = np.sort(_decades(result.log_pvalue))[-ranks]
+        observed = np.sort(_decades(result.log_pvalue))[tests - ranks]
         # A legend drops an entry that starts with an underscore.
         ax.plot(uniform, observed, ".", markersize=5, label=f" {format_label(name)}")
     add_legend(ax)

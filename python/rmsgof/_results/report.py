@@ -7,49 +7,65 @@ import numpy as np
 from rmsgof._arguments import Floats, Integers
 from rmsgof._core.engine import NoteKind
 from rmsgof._engine.job import METHOD_NAMES, Note, Outcome, Report
+from rmsgof._input.counts import untested_note
 from rmsgof._problem import Problem
+from rmsgof._results.quantities import spread
 from rmsgof._results.result import GofResult
 from rmsgof._warnings import warn
 
 # These notes qualify a p-value that is sound as it stands. The others are warnings too.
-_QUIET = (NoteKind.boundary_fit, NoteKind.upper_bound, NoteKind.approximate)
+_QUIET = (NoteKind.boundary_fit, NoteKind.upper_bound, NoteKind.approximate, NoteKind.whole_ties)
 
 
 def results_of(problem: Problem, report: Report, asked: str) -> list[GofResult]:
     """One result for each statistic. `asked` is the method that the user named."""
     job, layout, counts = problem.job, problem.layout, problem.observed
     batch, table = layout.batch_shape, layout.table_shape
+    every, tested = problem.skipped or (counts, None)
     order, params = None, {}
     if job.family is not None:
         order = job.family.order(counts)
         for name, values in job.family.named(report.parameters).items():
             shape = batch + values.shape[1:]
-            params[name] = _frozen(values, shape) if shape else values.item()
+            gap = np.nan if values.dtype.kind == "f" else 0
+            params[name] = _frozen(spread(values, tested, gap), shape) if shape else values.item()
+
     shared = _expected_fields(problem, report.expected, order)
     shared.update(
         model=problem.model_name,
         sampling=job.sampling,
         _params=params,
         # The counts are the user's own memory unless they had to be converted.
-        _observed=_frozen((counts if counts.flags.owndata else counts.copy()), batch + table),
+        _observed=_frozen((every if every.flags.owndata else every.copy()), batch + table),
         _table_axes=len(table),
         _labels=layout.labels,
         _from_pandas=layout.from_pandas,
         _names=layout.names,
-        _genotypes=problem.genotypes,
     )
+    if job.family is not None:
+        shared.update(
+            _kind=problem.picture,
+            _family=job.family,
+            _free_parameters=job.family.native.free_parameters,
+            _pooled=None if job.counts is counts else job.counts,
+        )
+    if job.question and job.question != ("two-sided", False):
+        shared["alternative"], shared["mid_p"] = job.question
+    first_notes: tuple[str, ...] = ()
+    if tested is not None:
+        shared["_tested"] = _frozen(tested, tested.shape)
+        first_notes = (untested_note(layout, tested, np.isnan(every.sum(axis=1))),)
     notes = _worded(report.notes, problem, order) if report.notes else {}
-
     results = []
     for i, statistic in enumerate(job.statistics):
         columns, native = report.outcomes[i], statistic._native()
-        fields = _of_batch(columns, batch, asked) if batch else _of_one_test(columns)
+        fields = _of_batch(columns, batch, tested, asked) if batch else _of_one_test(columns)
         fields.update(shared)
         if report.ranked_expected is not None and native.ignores_labels:
             # The largest count is paired with the largest expected count, and so on down.
             ranks = np.argsort(-counts, axis=1, kind="stable")
-            fields.update(_expected_fields(problem, report.ranked_expected, ranks))
-        fields["notes"] = notes.get(i, ())
+            fields.update(_expected_fields(problem, report.ranked_expected, ranks), _paired=True)
+        fields["_notes"] = first_notes + notes.get(i, ())
         fields["statistic_name"] = native.name
         fields["_additive"] = statistic if native.is_additive else None
         # The arrays are read-only already, and the constructor would take long to check.
@@ -83,9 +99,11 @@ def _of_one_test(columns: Floats) -> dict[str, Any]:
     }
 
 
-def _of_batch(columns: Floats, batch: tuple[int, ...], asked: str) -> dict[str, Any]:
+def _of_batch(columns: Floats, batch: tuple[int, ...], tested: Any, asked: str) -> dict[str, Any]:
     def column(values: Floats, kind: type = np.float64) -> Any:
-        return _frozen(values.astype(kind), batch)
+        return _frozen(
+            spread(values.astype(kind), tested, np.nan if kind is np.float64 else 0), batch
+        )
 
     found = Outcome._make(columns)
     simulated, codes = found.tried.any(), found.method
@@ -117,6 +135,11 @@ def _expected_fields(problem: Problem, expected: Floats, order: Integers | None)
         expected = np.broadcast_to(expected, counts.shape)
     if order is not None:
         expected = np.take_along_axis(expected, np.argsort(order, axis=1), axis=1)
+    if problem.skipped:
+        tested = problem.skipped[1]
+        expected = spread(expected, tested)
+        order = None if order is None else spread(order, tested, np.arange(layout.bins))
+        beyond = None if beyond is None else spread(beyond, tested)
     shape = layout.batch_shape + layout.table_shape
     return {"_expected": _frozen(expected, shape), "_order": order, "_beyond": beyond}
 
@@ -128,7 +151,8 @@ def _worded(
     layout, worded, loud = problem.layout, dict[int, tuple[str, ...]](), []
     for note in notes:
         text = note.text
-        place = layout.in_row(note.row) + (f" and {note.rows - 1:,} more" if note.rows > 1 else "")
+        row = int(np.flatnonzero(problem.skipped[1])[note.row]) if problem.skipped else note.row
+        place = layout.in_row(row) + (f" and {note.rows - 1:,} more" if note.rows > 1 else "")
         if note.kind == NoteKind.impossible_bin:
             name = layout.name_bin(note.bin if order is None else int(order[note.row, note.bin]))
             text = name + place + text.removeprefix("a bin")

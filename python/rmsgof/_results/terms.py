@@ -5,6 +5,7 @@ import numpy as np
 from rmsgof._arguments import Floats
 from rmsgof._core.random import Sampling
 from rmsgof._results.fields import ResultFields
+from rmsgof._results.quantities import spread
 
 
 def terms_of(result: ResultFields) -> Floats | None:
@@ -18,9 +19,11 @@ def terms_of(result: ResultFields) -> Floats | None:
     order = result._order
     if order is not None:
         counts, expected = (np.take_along_axis(x, order, axis=1) for x in (counts, expected))
+    if (tested := result._tested) is not None:
+        counts, expected, totals = counts[tested], expected[tested], totals[tested]
     native = result._additive._native(Sampling.__members__[result.sampling])
     # Format 1 stored those values for an open tail's bins too.
-    terms = native.with_tail_bins(bins).terms(counts, expected, totals)
+    terms: Floats = spread(native.with_tail_bins(bins).terms(counts, expected, totals), tested)
     if order is not None:
         terms = np.take_along_axis(terms, np.argsort(order, axis=1), axis=1)
     return terms.reshape(result._observed.shape)

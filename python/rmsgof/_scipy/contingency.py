@@ -145,8 +145,12 @@ def _resample(
         )
     statistic = PowerDivergence(power_of(lambda_))
     found = gof_test(table, Independence(fixed="both"), statistic=statistic, **options)
+    # The engine rounds the expected counts in its own way, which would show in the last digit.
+    value = (
+        score_frequencies(table.ravel(), expected.ravel(), power_of(lambda_))[0][()] if dof else 0
+    )
     result = Chi2ContingencyResult(
-        np.float64(found.statistic), np.float64(found.pvalue), dof if by_name else np.nan, expected
+        np.float64(value), np.float64(found.pvalue), dof if by_name else np.nan, expected
     )
     result.method, result.stderr = found.method, found.stderr
     return result

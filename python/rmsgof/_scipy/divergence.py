@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats, numeric_array
 from rmsgof._core.dropin import score_frequencies
+from rmsgof._options import NanPolicy
 from rmsgof._scipy.frequencies import (
     Frequencies,
     Mask,
@@ -38,7 +39,7 @@ def chisquare(
     axis: Any = 0,
     *,
     sum_check: bool = True,
-    nan_policy: str = "propagate",
+    nan_policy: NanPolicy = "propagate",
     keepdims: bool = False,
     method: Any = None,
 ) -> Power_divergenceResult:
@@ -87,7 +88,7 @@ def power_divergence(
     axis: Any = 0,
     lambda_: float | str | None = None,
     *,
-    nan_policy: str = "propagate",
+    nan_policy: NanPolicy = "propagate",
     keepdims: bool = False,
     method: Any = None,
 ) -> Power_divergenceResult:

@@ -20,7 +20,7 @@ class _TableFields(NamedTuple):
 class Provenance:
     """Attributes that stay out of the tuple."""
 
-    #: ``"asymptotic"``, ``"monte-carlo"`` or ``"exact"``.
+    #: ``"asymptotic"``, ``"monte-carlo"``, ``"exact"`` or ``"rare-event"``.
     method: str = "asymptotic"
     #: The standard error of a Monte Carlo p-value; otherwise 0.
     stderr: Any = 0.0
@@ -34,5 +34,11 @@ class Power_divergenceResult(_TestFields, Provenance):
 
 class Chi2ContingencyResult(_TableFields, Provenance):
     """The result of `chi2_contingency`: ``(statistic, pvalue, dof, expected_freq)``."""
+
+    __module__ = "rmsgof"
+
+
+class SignificanceResult(_TestFields, Provenance):
+    """The result of `fisher_exact`: ``(statistic, pvalue)``."""
 
     __module__ = "rmsgof"

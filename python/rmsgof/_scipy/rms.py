@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def rms_test(
     f_exp: Any = None,
     axis: Any = 0,
     *,
-    nan_policy: str = "raise",
+    nan_policy: Literal["raise", "omit"] = "raise",
     keepdims: bool = False,
     method: Any = "auto",
     **options: Any,
@@ -48,7 +48,7 @@ def rms_test(
     method
         A name that `gof_test` takes, or a `scipy.stats.MonteCarloMethod`.
     **options
-        Those of `gof_test`: `sampling`, `n_resamples`, `stop_after`, `rng`, `workers`, `progress`.
+        Those of `gof_test`, such as `alternative`, `n_resamples`, `rng` and `workers`.
 
     Returns
     -------
@@ -104,7 +104,11 @@ def _read(name: str, data: Any, wanted: Wanted, nan_policy: str) -> tuple[Labell
             if isinstance(data, Mapping):
                 return separate(name, data, wanted), True
             return labelled_as_given(data, values), True
-    return separate(name, data, wanted), False
+    found = separate(name, data, wanted)
+    # gof_test would give such a row of a batch NaN.
+    if nan_policy == "raise" and found.values.ndim > 1 and (found.values != found.values).any():
+        raise ValueError(f'{name} contains NaN; nan_policy="omit" leaves those bins out')
+    return found, False
 
 
 def _bin_axes(axis: Any, ndim: int, table_axes: int) -> tuple[int, ...]:

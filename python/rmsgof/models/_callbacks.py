@@ -165,10 +165,10 @@ class UserFamily(Family):
     def _named(self, parameters: Floats) -> dict[str, NDArray[Any]]:
         return {"theta": self._arguments(parameters)}
 
-    def _geometry(self, counts: Floats, estimate: Floats) -> tuple[str, str, Floats]:
-        """For one table: why there is no limit law, why it needs care, and the scores."""
+    def _geometry(self, counts: Floats, estimate: Floats) -> tuple[str, str, Floats, list[float]]:
+        """For one table: why there is no limit law, why it needs care, the scores and errors."""
         if self.integer:
-            return "theta is integer-valued", "", np.empty(0)
+            return "theta is integer-valued", "", np.empty(0), []
         surface, theta = self._surface(), estimate[None]
         p, steps = self._probabilities(theta), _likelihood.first_steps(theta)
         with np.errstate(all="ignore"):
@@ -182,7 +182,7 @@ class UserFamily(Family):
                 "the probabilities jump or stay flat around the estimate, as they do if theta is "
                 "integer-valued, infinite or without effect"
             )
-            return refusal, "", np.empty(0)
+            return refusal, "", np.empty(0), []
 
         if self.user.score is None:
             scores = (slopes.first[0] / np.where(p > 1e-300, p, np.inf)).T
@@ -190,13 +190,14 @@ class UserFamily(Family):
             scores = self._call_score(self._arguments(theta)[0])
             if not np.isfinite(scores[p[0] > 0]).all():
                 raise ValueError("score(theta) must be finite wherever the probability is positive")
-        scores, caveat = _whitened(p[0], np.where(slopes.one_sided, 0, scores)), ""
+        scores, variances = _whitened(p[0], np.where(slopes.one_sided, 0, scores))
+        caveat = ""
         if slopes.one_sided.any():
             caveat = "theta lies on the boundary, so the limit law treats it as given there"
         # At the maximum the whitened scores add up to 0, and otherwise to about sqrt(draws).
         elif ((counts @ scores) ** 2).sum() > (1e-3 + 1e-16 * counts.sum()) * counts.sum():
             caveat = "theta does not maximise the likelihood, as the limit law assumes"
-        return "", caveat, scores
+        return "", caveat, scores, np.sqrt(variances / max(counts.sum(), 1)).tolist()
 
     def _call_score(self, theta: object) -> Floats:
         assert self.user.score is not None
@@ -208,8 +209,11 @@ class UserFamily(Family):
         return scores.reshape(shape)[self.first :]
 
 
-def _whitened(p: Floats, scores: Floats) -> Floats:
-    """Uncorrelated scores of mean 0 and variance 1 under `p`, and columns of 0 for the rest."""
+def _whitened(p: Floats, scores: Floats) -> tuple[Floats, Floats]:
+    """Uncorrelated scores of mean 0 and variance 1 under `p`, and columns of 0 for the rest.
+
+    Also the diagonal of the inverse information, with NaN for what the counts cannot tell.
+    """
     scores = np.where(p[:, None] > 0, scores, 0.0)
     # Measuring from the likeliest bin makes a constant score exactly 0.
     scores = scores - scores[p.argmax()]
@@ -218,6 +222,6 @@ def _whitened(p: Floats, scores: Floats) -> Floats:
     standard = centred / np.where(spread > 0, spread, np.inf)
     # A redundant parameter leaves a direction of pure rounding noise, which must not count.
     variances, axes = np.linalg.eigh((p * standard.T) @ standard)
-    return np.asarray(
-        standard @ axes / np.sqrt(np.where(variances > _REDUNDANT, variances, np.inf))
-    )
+    whitening = axes / np.sqrt(np.where(variances > _REDUNDANT, variances, np.inf))
+    told = (axes[:, variances <= _REDUNDANT] ** 2).sum(axis=1) < 1e-8
+    return standard @ whitening, (whitening**2).sum(axis=1) / np.where(told, spread**2, np.nan)

@@ -9,7 +9,7 @@ from rmsgof._arguments import Floats, whole_number
 from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labelled, Wanted
 from rmsgof.models._family import Family, pad
-from rmsgof.models._model import Model
+from rmsgof.models._model import Model, Picture
 from rmsgof.models._specified import Frozen, Probabilities, as_model
 from rmsgof.models._two_way import HardyWeinberg
 
@@ -77,6 +77,10 @@ class FreeHead(Model):
     def _wanted(self) -> Wanted:
         return self.model._wanted
 
+    @property
+    def _shown_as(self) -> Picture:  # type: ignore[override]
+        return self.model._shown_as
+
     def _align(self, data: Labelled, head: int = 0) -> Labelled:
         return self.model._align(data, head + self.k)
 
@@ -85,6 +89,8 @@ class FreeHead(Model):
             raise ValueError(
                 f"k={self.k} leaves none of {layout.name}'s {counts.shape[1]} bins to test"
             )
+        if isinstance(self.model, FreeHead):
+            return FreeHead(self.k + self.model.k, self.model.model)._family(counts, layout, first)
         k, rest = self.k, self.model._family(counts[:, self.k :], layout, first + self.k)
 
         def named(parameters: Floats) -> dict[str, NDArray[Any]]:

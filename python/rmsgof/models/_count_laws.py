@@ -11,9 +11,13 @@ from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labelled
 from rmsgof._input.ranges import align_whole_ranges, ranges_of
 from rmsgof._input.values import MOST_VALUES, align_by_value, name_the_ends, values_last
+from rmsgof._options import TailName
 from rmsgof._warnings import warn
 from rmsgof.models._family import Family, given_law
 from rmsgof.models._model import Model
+
+# What `grouped_count_law` reports.
+_GROUPED = ("dispersion", "ratio", "mean", "size", "p")
 
 
 def _optional(name: str, value: object, least: float, most: float = 2.0**53) -> float | None:
@@ -24,6 +28,7 @@ class CountLaw(Model):
     """What the four laws share: the meaning of `tail`, and of bins that are ranges."""
 
     _kind = "values"
+    _shown_as = "count law"
     tail: str
     #: The C++ factory, and the attributes that it takes after the window.
     _factory: ClassVar[str]
@@ -41,13 +46,6 @@ class CountLaw(Model):
     def _dispersion_and_mean(self) -> tuple[float | None, float | None]:
         """The law as `grouped_count_law` takes it, given that it has something to estimate."""
         raise NotImplementedError
-
-    def _from_dispersion_and_rate(self, dispersion: Floats, rate: Floats) -> dict[str, Floats]:
-        """The law's own parameters, from those that `grouped_count_law` reports."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            mean = np.where(dispersion == 0, rate, rate / np.maximum(1 - dispersion * rate, 0))
-            p = 1 / (1 - 1 / (dispersion * rate))
-            return {"mean": mean, "ratio": rate, "size": 1 / dispersion, "p": p}
 
     def _with(self, **changes: Any) -> Self:
         changed = copy.copy(self)
@@ -113,8 +111,7 @@ class CountLaw(Model):
             return given_law(np.add.reduceat(each, np.subtract(starts, first)), None, open_tail)
 
         def named(parameters: Floats) -> dict[str, Floats]:
-            every = self._from_dispersion_and_rate(*parameters.T)
-            return {name: every[name] for name in self._free}
+            return {name: parameters[:, _GROUPED.index(name)] for name in self._free}
 
         tail = "pooled" if self.tail == "open" and not open_tail else self.tail
         window = (last - first + 1, Tail.__members__[tail], first)
@@ -161,7 +158,7 @@ class Poisson(CountLaw):
     _arguments = _parameters = ("mean",)
     mean: float | None
 
-    def __init__(self, mean: float | None = None, tail: str = "open") -> None:
+    def __init__(self, mean: float | None = None, tail: TailName = "open") -> None:
         self._set_with_tail(tail, mean=_optional("mean", mean, 0))
 
     def _dispersion_and_mean(self) -> tuple[float | None, float | None]:
@@ -180,7 +177,7 @@ class Geometric(CountLaw):
     _arguments = _parameters = ("ratio",)
     ratio: float | None
 
-    def __init__(self, ratio: float | None = None, tail: str = "open") -> None:
+    def __init__(self, ratio: float | None = None, tail: TailName = "open") -> None:
         self._set_with_tail(tail, ratio=_optional("ratio", ratio, 0))
         if self.ratio is not None and self.ratio >= 1 and tail != "truncated":
             raise ValueError(f'ratio must be below 1 unless tail="truncated", not {ratio}')
@@ -203,7 +200,7 @@ class NegativeBinomial(CountLaw):
     mean: float | None
 
     def __init__(
-        self, size: float | None = None, mean: float | None = None, tail: str = "open"
+        self, size: float | None = None, mean: float | None = None, tail: TailName = "open"
     ) -> None:
         if not (isinstance(size, float) and size == np.inf):
             size = _optional("size", size, LEAST_SIZE, np.inf)
@@ -227,7 +224,7 @@ class Binomial(CountLaw):
     p: float | None
 
     def __init__(
-        self, trials: int | None = None, p: float | None = None, tail: str = "open"
+        self, trials: int | None = None, p: float | None = None, tail: TailName = "open"
     ) -> None:
         trials = None if trials is None else whole_number("trials", trials, 1, 10**14)
         self._set_with_tail(tail, trials=trials, p=_optional("p", p, 0, 1))

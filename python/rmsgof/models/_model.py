@@ -1,6 +1,6 @@
 """What a model is."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal, TypeAlias
 
 from rmsgof._arguments import Floats
 from rmsgof._input.counts import Layout
@@ -8,6 +8,9 @@ from rmsgof._input.labels import Kind, Labelled, Wanted
 from rmsgof._input.order import warn_of_accidental_order
 from rmsgof._stored import Specification
 from rmsgof.models._family import Family
+
+#: What a result is of. It chooses the plot, and the measure of effect.
+Picture: TypeAlias = Literal["bins", "count law", "genotypes", "independence"]
 
 
 class Model(Specification):
@@ -18,6 +21,7 @@ class Model(Specification):
     #: How many trailing axes of `observed` make one table.
     _axes: ClassVar[int] = 1
     _kind: ClassVar[Kind] = "bins"
+    _shown_as: ClassVar[Picture] = "bins"
 
     @property
     def _wanted(self) -> Wanted:

@@ -1,5 +1,7 @@
 """Models with nothing to estimate: probabilities, Poisson means and frozen SciPy laws."""
 
+from collections.abc import ValuesView
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -67,6 +69,7 @@ class Frozen(Model):
 
     __module__ = "rmsgof.models"
     _kind = "values"
+    _shown_as = "count law"
 
     def __init__(self, distribution: Any, name: str = "model") -> None:
         low, high = distribution.support()
@@ -233,6 +236,24 @@ def _from_logarithms(log_weights: Floats, open_tail: bool) -> Family:
 
 def separate_model(model: object) -> Labelled:
     """Split probabilities from their labels, with a message that lists what a model may be."""
+    several = model.values() if isinstance(model, dict) else model
+    if isinstance(several, list | tuple | ValuesView) and any(
+        isinstance(x, Model | type) or is_distribution(x) for x in islice(several, 10)
+    ):
+        raise TypeError(
+            "model takes one model; test each in a call of its own, as in [gof_test(observed, m) "
+            "for m in models], and compare the results' aic"
+        )
+    if isinstance(model, str):
+        from rmsgof import models
+
+        spelled = [
+            x for x in models.__all__ if x.lower() == "".join(filter(str.isalpha, model.lower()))
+        ]
+        example = f"rmsgof.models.{(spelled or ['Poisson'])[0]}()"
+        raise TypeError(
+            f"model must be None, probabilities or an object such as {example}, not text"
+        )
     try:
         return separate("model", model)
     except TypeError as error:

@@ -1,6 +1,7 @@
 """Models of two-way tables, and of genotypes."""
 
 import math
+from typing import Literal
 
 from rmsgof._arguments import Floats, flag, one_of
 from rmsgof._core.factories import FixedMargins
@@ -33,9 +34,10 @@ class Independence(Model):
 
     __module__ = "rmsgof.models"
     _axes = 2
+    _shown_as = "independence"
     fixed: str | None
 
-    def __init__(self, fixed: str | None = None) -> None:
+    def __init__(self, fixed: Literal["rows", "both"] | None = None) -> None:
         self._set(fixed=None if fixed is None else one_of("fixed", fixed, ("rows", "both")))
 
     def _align(self, data: Labelled, head: int = 0) -> Labelled:
@@ -92,7 +94,7 @@ class HardyWeinberg(Model):
     """
 
     __module__ = "rmsgof.models"
-    _kind = "genotypes"
+    _kind = _shown_as = "genotypes"
     conditional: bool
 
     def __init__(self, conditional: bool = False) -> None:

@@ -1,7 +1,6 @@
 """From what a user passes as a statistic to its object."""
 
-from difflib import get_close_matches
-
+from rmsgof._hints import did_you_mean
 from rmsgof.statistics import _named
 from rmsgof.statistics._callback import Callback
 from rmsgof.statistics._divergence import POWERS, PowerDivergence
@@ -21,15 +20,16 @@ def as_statistic(statistic: object) -> Statistic:
     if isinstance(statistic, str):
         if statistic in NAMED:
             return NAMED[statistic]
-        close = get_close_matches(statistic.lower(), NAMED, n=1)
         raise ValueError(
-            f"statistic {statistic!r} is unknown{f' (did you mean {close[0]!r}?)' if close else ''}"
+            f"statistic {statistic!r} is unknown{did_you_mean(statistic, NAMED)}"
             f"; the names are {', '.join(map(repr, NAMED))}"
         )
     if isinstance(statistic, type) and issubclass(statistic, Statistic):
         raise TypeError(f"statistic must be an instance: write {statistic.__name__}(...)")
     if callable(statistic):
         return Callback(statistic)
+    if isinstance(statistic, list | tuple):
+        raise TypeError("statistic takes one; for several, use compare(..., statistics=[...])")
     raise TypeError(
         "statistic must be a name, an object from rmsgof.statistics or a function "
         f"f(counts, expected), not {type(statistic).__name__}"

@@ -9,6 +9,7 @@ from rmsgof._arguments import Floats, one_of, whole_number
 from rmsgof._input.containers import separate
 from rmsgof._input.labels import positions_in
 from rmsgof._input.weights import check_weights
+from rmsgof._options import SamplingName
 
 
 class PearsonMoments(NamedTuple):
@@ -23,7 +24,7 @@ def pearson_moments(
     draws: int | None = None,
     *,
     actual: ArrayLike | None = None,
-    sampling: str = "multinomial",
+    sampling: SamplingName = "multinomial",
 ) -> PearsonMoments:
     """The exact mean and variance of Pearson's statistic, at any sample size.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
-from typing import Any
+from typing import Any, Literal
 
 from rmsgof._arguments import one_of, real_number, whole_number
 from rmsgof._core.counts import MAX_BINS
@@ -68,8 +68,8 @@ class Grouped(Transformed):
         self,
         statistic: str | Statistic | Callable[..., Any],
         groups: int = 10,
-        by: str = "size",
-        moments: str = "mean",
+        by: Literal["size", "mass", "gamma"] = "size",
+        moments: Literal["mean", "variance", "both"] = "mean",
     ) -> None:
         self._set_with_inner(
             statistic,

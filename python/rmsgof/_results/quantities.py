@@ -1,0 +1,106 @@
+"""What the engine says of a result's fit. Each quantity is found when it is first asked for."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rmsgof._arguments import Floats
+from rmsgof._core.engine import Quantity, fit_quantity
+from rmsgof._engine.job import Job
+from rmsgof._warnings import warn
+
+if TYPE_CHECKING:
+    from rmsgof._results.fields import ResultFields
+
+_OF_BINS = ("variances", "steps")
+
+
+class Unavailable(ValueError, AttributeError):
+    """A result has no such number. The message says why."""
+
+    __module__ = "rmsgof"
+
+
+def quantity(result: "ResultFields", key: str, name: str = "") -> Any:
+    """A row of numbers for each test, or for "errors" a dict of arrays keyed as the parameters.
+
+    `name` is what the user asked for, who is then warned of tests that have none.
+    """
+    values, refusal = _found(result, key)
+    if values is None:
+        raise Unavailable(f"{name or key} is not available for this result: {refusal}")
+    if refusal and name:
+        warn(f"{name} is NaN for some tests: {refusal}")
+    return values
+
+
+def if_available(result: "ResultFields", key: str) -> Any:
+    """As `quantity`, or None."""
+    return _found(result, key)[0]
+
+
+def all_quantities(result: "ResultFields") -> dict[str, tuple[Any, str]]:
+    """What a pickle keeps in place of the model, which may hold code that cannot be stored."""
+    for key in Quantity.__members__:
+        try:
+            if key != "steps" or not result._layout.batch_shape:
+                _found(result, key)
+        except Exception as error:
+            result._found[key] = (None, f"the model raised {error!r}")
+    return result._found
+
+
+def spread(values: Any, tested: Any, gap: Any = np.nan) -> Any:
+    """Rows for the tests that were made, with `gap` in those of the others."""
+    if tested is None:
+        return values
+    every = np.full((len(tested), *values.shape[1:]), gap, values.dtype)
+    every[tested] = values
+    return every
+
+
+def _found(result: "ResultFields", key: str) -> tuple[Any, str]:
+    if key not in result._found:
+        result._found[key] = _find(result, key)
+    return result._found[key]
+
+
+def _find(result: "ResultFields", key: str) -> tuple[Any, str]:
+    family, order = result._family, result._order
+    if key in _OF_BINS and result._paired:
+        return None, "the statistic pairs the bins with the model's by their ranks"
+    # Where the engine had other bins than the user's, the expected counts stand in for the model.
+    listed = result._paired or result._pooled is not None
+    if family is None or (listed and key not in ("dof", "errors")):
+        job, order = _job_of_expected(result, pads=key != "dof"), None
+    else:
+        counts = _tested(result, result._observed) if result._pooled is None else result._pooled
+        job = Job(counts, family, None, result.sampling)
+    values, refusal = fit_quantity(job.native(), Quantity.__members__[key], 1)
+    if refusal and np.isnan(values).all():
+        return None, refusal
+    if key == "errors":
+        named = {} if family is None else family.named(values)
+        return {name: spread(x, result._tested) for name, x in named.items()}, refusal
+    values = spread(values, result._tested)
+    if key in _OF_BINS:
+        values = values[:, : result._layout.bins]
+        if order is not None:
+            values = np.take_along_axis(values, np.argsort(order, axis=1), axis=1)
+    return values, refusal
+
+
+def _tested(result: "ResultFields", values: Floats) -> Floats:
+    rows = values.reshape(-1, result._layout.bins)
+    return rows if result._tested is None else rows[result._tested]
+
+
+def _job_of_expected(result: "ResultFields", *, pads: bool) -> Job:
+    counts, expected = _tested(result, result._observed), _tested(result, result._expected)
+    if pads and result._beyond is not None:
+        beyond = np.broadcast_to(result._mass_beyond(), result._layout.batch_shape).reshape(-1, 1)
+        counts = np.pad(counts, [(0, 0), (0, 1)])
+        expected = np.hstack(
+            [expected, beyond if result._tested is None else beyond[result._tested]]
+        )
+    return Job(counts, None, expected, result.sampling)
