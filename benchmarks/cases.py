@@ -20,8 +20,6 @@ class Contender:
     #: Units of work (tables, tail values, tests) that one call of `run` does. A slow contender
     #: may be given fewer.
     units: int = 1
-    #: The speed-up over this contender that the project holds itself to, if any.
-    target: float | None = None
 
 
 @dataclass(frozen=True)

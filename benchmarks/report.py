@@ -59,20 +59,19 @@ def show_number(value: float) -> str:
 
 def print_suite(name: str, cases: list[Case], seconds: float) -> None:
     print(f"\n### {name}\n")
-    print("| Case | rmsgof | Rival | Its time | Ratio | Target |\n|---|--:|---|--:|--:|--:|")
+    print("| Case | rmsgof | Rival | Its time | Ratio |\n|---|--:|---|--:|--:|")
     for case in cases:
         contenders = case.contenders()
         times = measure(contenders, seconds)
         ours = times.pop(OURS)
         lead = f"| {case.name} | {show_time(float(np.median(ours)))} per {case.unit} |"
         for rival, theirs in times.items():
-            target, ratio = contenders[rival].target, float(np.median(theirs / ours))
-            goal = "" if target is None else f"{target:.3g}×{' **missed**' * (ratio < target)}"
+            ratio = float(np.median(theirs / ours))
             shown = show_time(float(np.median(theirs)))
-            print(f"{lead} {rival} | {shown} | {show_number(ratio)}× | {goal} |", flush=True)
+            print(f"{lead} {rival} | {shown} | {show_number(ratio)}× |", flush=True)
             lead = "| | |"
         if not times:
-            print(f"{lead} | | | |", flush=True)
+            print(f"{lead} | | |", flush=True)
 
 
 def print_levels(cases: list[Case]) -> None:

@@ -1,4 +1,5 @@
-"""Tables and p-values printed by Perkins, Tygert and Ward (arXiv:1108.4126, section 4).
+"""Tables and p-values printed by Perkins, Tygert and Ward (arXiv:1108.4126, section 4), and
+a few other published tables.
 
 The asymptotic values, and the rows marked as recomputed, come from an independent NumPy
 calculation; the paper does not print them.
@@ -128,3 +129,26 @@ def tolerance(printed: str, replicates: int, ours: int) -> float:
     p = float(printed)
     error = np.sqrt(p * (1 - p) * (1 / replicates + 1 / ours))
     return float(4 * error + 0.5 * 10.0 ** (1 - len(printed)) + 1 / ours)
+
+
+# Mantel (1963): rabbits cured and dead (rows), with penicillin at once or after a delay, by dose.
+PENICILLIN = [
+    [[0, 0], [6, 5]],
+    [[3, 0], [3, 6]],
+    [[6, 2], [0, 4]],
+    [[5, 6], [1, 0]],
+    [[2, 5], [0, 0]],
+]
+
+# Bickel, Hammel and O'Connell (1975): men and women, admitted and rejected, in six departments.
+BERKELEY = [
+    [[512, 313], [89, 19]],
+    [[353, 207], [17, 8]],
+    [[120, 205], [202, 391]],
+    [[138, 279], [131, 244]],
+    [[53, 138], [94, 299]],
+    [[22, 351], [24, 317]],
+]
+
+# Geissler (1889): families of twelve children in Saxony, by their number of boys.
+SAXONY = [3, 24, 104, 286, 670, 1033, 1343, 1112, 829, 478, 181, 45, 7]

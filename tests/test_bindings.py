@@ -78,7 +78,6 @@ def test_another_extension_may_bind_the_same_types():
         found
         for module in SUBMODULES.values()
         for _, found in inspect.getmembers(module, inspect.isclass)
-        if not issubclass(found, Exception)
     ]
     assert len(classes) > 10
     local = "__pybind11_module_local"

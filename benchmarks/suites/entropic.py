@@ -9,7 +9,6 @@ from cases import OURS, Case, Contender
 
 import rmsgof
 
-TARGET = 5
 MODELS = {
     "Chen's 5 letters, 100 draws": (np.arange(5, 10) / 35, 100),
     "Chen's 30 letters, 90 draws": (np.repeat([1, 2, 3], 10) / 60, 90),
@@ -43,7 +42,7 @@ def contenders(q: Floats, draws: int) -> dict[str, Contender]:
     options = {"statistic": "entropic-heuristic", "method": "monte-carlo", "rng": 1, "workers": 1}
     return {
         OURS: Contender(partial(rmsgof.gof_test, counts, q, n_resamples=many, **options), many),
-        "NumPy": Contender(lambda: monte_carlo(counts, q, heuristic(q, draws), few), few, TARGET),
+        "NumPy": Contender(lambda: monte_carlo(counts, q, heuristic(q, draws), few), few),
     }
 
 

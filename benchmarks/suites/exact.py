@@ -21,9 +21,7 @@ def eight_bins(statistic: str, shift: float) -> dict[str, Contender]:
     counts = 1 + rng.multinomial(DRAWS - BINS, (1 - shift) * p + shift * p[::-1])
     return {
         OURS: Contender(partial(exact, counts, p, statistic=statistic)),
-        "NumPy drawing 100,000 tables": Contender(
-            partial(rng.multinomial, DRAWS, p, 100_000), 1, 1
-        ),
+        "NumPy drawing 100,000 tables": Contender(partial(rng.multinomial, DRAWS, p, 100_000), 1),
     }
 
 

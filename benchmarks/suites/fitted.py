@@ -23,7 +23,7 @@ def with_refits(
     baseline = partial(monte_carlo, counts, p, lambda c: four_statistics(c, refit(c)), FEW)
     return {
         OURS: Contender(partial(rmsgof.compare, counts, model, workers=1, **OPTIONS), REPLICATES),
-        "NumPy": Contender(baseline, FEW, 4),
+        "NumPy": Contender(baseline, FEW),
     }
 
 
@@ -67,7 +67,7 @@ def both_margins(rows: int, columns: int, mean: float) -> dict[str, Contender]:
     )
     method = stats.MonteCarloMethod(n_resamples=FEW, rng=1, batch=2000)
     theirs = partial(stats.chi2_contingency, table, correction=False, method=method)
-    return {OURS: Contender(ours, FEW), "scipy.stats.chi2_contingency": Contender(theirs, FEW, 1)}
+    return {OURS: Contender(ours, FEW), "scipy.stats.chi2_contingency": Contender(theirs, FEW)}
 
 
 def numpy_loop(tables: Floats, stop_after: int, replicates: int) -> Floats:
@@ -103,9 +103,7 @@ def methylation(coverage: int, stop_after: int, replicates: int) -> dict[str, Co
         OURS: Contender(
             partial(rmsgof.gof_test, tables, Independence(), **options | OPTIONS), len(tables)
         ),
-        "NumPy loop": Contender(
-            partial(numpy_loop, tables[:5000], stop_after, replicates), 5000, 20
-        ),
+        "NumPy loop": Contender(partial(numpy_loop, tables[:5000], stop_after, replicates), 5000),
     }
 
 

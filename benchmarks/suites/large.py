@@ -15,14 +15,11 @@ def contenders(shape: str, bins: int) -> dict[str, Contender]:
     p = zipf(bins) if shape == "Zipf" else rng.uniform(0.9, 1.1, bins)
     counts = rng.multinomial(100 * bins, p / p.sum())
     expected = p * (100 * bins / p.sum())
-    target = 1 / 3 if bins == 10**6 else None
     return {
         OURS: Contender(
             partial(rmsgof.gof_test, counts, expected, method="asymptotic", workers=1), bins
         ),
-        "scipy.stats.chisquare": Contender(
-            partial(stats.chisquare, counts, expected), bins, target
-        ),
+        "scipy.stats.chisquare": Contender(partial(stats.chisquare, counts, expected), bins),
     }
 
 

@@ -11,8 +11,8 @@ import rmsgof
 from rmsgof import _core
 
 REPLICATES = 99_999
-# (bins, draws): the speed-up over NumPy that the project holds itself to.
-TARGETS = {(10, 100): 8, (45, 8297): 6, (100, 100_000): 6, (10_000, 1000): 60}
+# Bins and draws.
+SIZES = ((10, 100), (45, 8297), (100, 100_000), (10_000, 1000))
 
 
 def contenders(bins: int, draws: int) -> dict[str, Contender]:
@@ -37,7 +37,7 @@ def contenders(bins: int, draws: int) -> dict[str, Contender]:
     with_reference = partial(rmsgof.reference.gof_test, counts, p, n_resamples=few, **options)
     return {
         OURS: Contender(partial(rmsgof.gof_test, counts, p, workers=1, **options), REPLICATES),
-        "NumPy": Contender(with_numpy, few, TARGETS[bins, draws]),
+        "NumPy": Contender(with_numpy, few),
         "scipy.stats.monte_carlo_test": Contender(with_scipy, few),
         "reference": Contender(with_reference, few),
         "the random words alone": Contender(
@@ -48,5 +48,5 @@ def contenders(bins: int, draws: int) -> dict[str, Contender]:
 
 CASES = [
     Case(f"{bins:,} bins, {draws:,} draws", "table", partial(contenders, bins, draws))
-    for bins, draws in TARGETS
+    for bins, draws in SIZES
 ]

@@ -81,7 +81,6 @@ def _contenders(
     statistic: str | Statistic,
     replicates: int,
     baseline: Baseline | None = None,
-    target: float | None = None,
 ) -> dict[str, Contender]:
     means = make_means()
     observed = np.random.default_rng(2).poisson(means)
@@ -100,7 +99,7 @@ def _contenders(
     if baseline:
         few = min(replicates, 30_000_000 // len(means))
         run = partial(_numpy_test, observed, means, baseline, few)
-        contenders["NumPy"] = Contender(run, few, target)
+        contenders["NumPy"] = Contender(run, few)
     if baseline is _grouped:
         run = partial(_numpy_test_of_totals, observed, means, replicates)
         contenders["NumPy, drawing group totals"] = Contender(run, replicates)
@@ -108,17 +107,17 @@ def _contenders(
 
 
 _SMALL, _VAST = partial(_contenders, _two_steps), partial(_contenders, _million_cells)
-_BOTH = Grouped("le-cam", moments="both"), 99_999, partial(_grouped, both=True), 5
+_BOTH = Grouped("le-cam", moments="both"), 99_999, partial(_grouped, both=True)
 
 CASES = [
     Case(name, "table", contenders)
     for name, contenders in {
-        "Grouped, 200 cells": partial(_SMALL, Grouped("le-cam"), 99_999, _grouped, 5),
+        "Grouped, 200 cells": partial(_SMALL, Grouped("le-cam"), 99_999, _grouped),
         "Grouped with both moments, 200 cells": partial(_SMALL, *_BOTH),
         "Smoothed, 200 cells": partial(_SMALL, Smoothed("le-cam"), 29_999, _smoothed),
         "Profile, 200 cells": partial(_SMALL, Profile(), 9_999),
         "SoftClustered, 200 cells": partial(_SMALL, SoftClustered(), 9_999),
         "Le Cam, a million cells": partial(_VAST, "le-cam", 19_999, _plain),
-        "Grouped, a million cells": partial(_VAST, Grouped("le-cam"), 19_999, _grouped, 5),
+        "Grouped, a million cells": partial(_VAST, Grouped("le-cam"), 19_999, _grouped),
     }.items()
 ]

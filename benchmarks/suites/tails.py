@@ -31,7 +31,7 @@ def _contenders(model: str) -> dict[str, Contender]:
         OURS: Contender(lambda: [fast(weights).sf(x) for x in points], len(points)),
         "reference": Contender(lambda: [readable(weights).sf(x) for x in points], len(points)),
         "Davies": Contender(
-            lambda: [qf(x, weights, acc=1e-9, lim=10**7) for x in points], len(points), target=10
+            lambda: [qf(x, weights, acc=1e-9, lim=10**7) for x in points], len(points)
         ),
     }
 

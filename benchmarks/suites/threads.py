@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from baselines import zipf
 from cases import OURS, Case, Contender
-from suites.simulation import TARGETS
+from suites.simulation import SIZES
 
 import rmsgof
 
@@ -22,7 +22,7 @@ def contenders(bins: int, draws: int) -> dict[str, Contender]:
 
     return {
         OURS: Contender(partial(test, workers=2), 99_999),
-        "one thread": Contender(partial(test, workers=1), 99_999, 1.8),
+        "one thread": Contender(partial(test, workers=1), 99_999),
         # What the machine's two cores give when the threads share nothing.
         "two one-thread tests at once": Contender(two_tests_at_once, 2 * 99_999),
     }
@@ -30,5 +30,5 @@ def contenders(bins: int, draws: int) -> dict[str, Contender]:
 
 CASES = [
     Case(f"two threads: {bins:,} bins, {draws:,} draws", "table", partial(contenders, bins, draws))
-    for bins, draws in TARGETS
+    for bins, draws in SIZES
 ]

@@ -2,18 +2,17 @@
 #include <map>
 
 #include "engine_views.hpp"
-#include "rmsgof/exact.hpp"
 #include "rmsgof/fit_quantity.hpp"
 #include "rmsgof/test.hpp"
 
 namespace rmsgof::bindings {
 namespace {
 
-// (row, statistics, key, replicates, stop_after, first_row, first_block, last_block, tallies), with
-// a tally as (reached, tried). It pickles.
+// (row, statistics, key, replicates, stop_after, first_row, first_block, last_block, tallies,
+// conditional), with a tally as (reached, tried). It pickles.
 using Tallies = std::vector<std::pair<std::uint64_t, std::uint64_t>>;
 using Part = std::tuple<std::size_t, std::vector<std::size_t>, Key, std::uint64_t, std::uint64_t,
-                        std::uint64_t, std::uint64_t, std::uint64_t, Tallies>;
+                        std::uint64_t, std::uint64_t, std::uint64_t, Tallies, bool>;
 
 Tallies to_pairs(std::span<const Tally> tallies) {
   Tallies pairs;
@@ -41,7 +40,7 @@ class PythonRunner final : public PartRunner {
       const Run& run = part.run;
       plain.emplace_back(part.row, part.statistics, Key{run.seed.low, run.seed.high},
                          run.replicates, run.stop_after, run.first_row, run.first_block,
-                         run.last_block, to_pairs(part.tallies));
+                         run.last_block, to_pairs(part.tallies), part.conditional);
     }
     const GilHeld held;
     const auto found = call_python(function_, plain).cast<std::vector<Tallies>>();
@@ -187,15 +186,16 @@ std::pair<double, TestMethod> plan(const Job& job, TestMethod method,
 }
 
 Tallies count_part(const Job& job, const Part& plain, const py::object& poll) {
-  const auto& [row, statistics, key, replicates, stop_after, first_row, first, last, tallies] =
-      plain;
+  const auto& [row, statistics, key, replicates, stop_after, first_row, first, last, tallies,
+               conditional] = plain;
   const Unpacked given = unpack(job);
   SimulationPart part{row,
                       statistics,
                       {seed_of(key), replicates, stop_after, first_row, first, last},
                       from_pairs(tallies),
                       given.alternative,
-                      given.mid_p};
+                      given.mid_p,
+                      conditional};
   without_gil([&] { run_part(given.batch, given.statistics, given.sampling, part); }, poll);
   return to_pairs(part.tallies);
 }
@@ -222,7 +222,6 @@ void bind_engine(py::module_ module) {
       .value("monte_carlo", TestMethod::monte_carlo)
       .value("exact", TestMethod::exact)
       .value("rare_event", TestMethod::rare_event);
-  py::register_local_exception<TooLarge>(module, "TooLarge", PyExc_ValueError);
   using Kind = TestNote::Kind;
   bind_enum<Kind>(module, "NoteKind")
       .value("impossible_bin", Kind::impossible_bin)
@@ -234,7 +233,9 @@ void bind_engine(py::module_ module) {
       .value("upper_bound", Kind::upper_bound)
       .value("approximate", Kind::approximate)
       .value("pooled_tail", Kind::pooled_tail)
-      .value("whole_ties", Kind::whole_ties);
+      .value("whole_ties", Kind::whole_ties)
+      .value("biased_bootstrap", Kind::biased_bootstrap)
+      .value("conditioned", Kind::conditioned);
   bind_enum<Alternative>(module, "Alternative")
       .value("two_sided", Alternative::two_sided)
       .value("less", Alternative::less)

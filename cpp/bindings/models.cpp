@@ -1,3 +1,4 @@
+#include "rmsgof/models.hpp"
 #include "engine_views.hpp"
 #include "models/open_tail.hpp"
 #include "rmsgof/geometry.hpp"
@@ -115,7 +116,10 @@ void bind_models(py::module_ module) {
       .def_property_readonly("fits_parameters", &Model::fits_parameters)
       .def_property_readonly("free_parameters", &Model::free_parameters)
       .def_property_readonly("is_conditional",
-                             [](const Model& model) { return model.margins().any_fixed(); })
+                             [](const Model& model) {
+                               return model.margins().any_fixed() || model.conditioning() ||
+                                      &model.stratum() != &model;
+                             })
       .def_property_readonly("fixes_rows_only",
                              [](const Model& model) {
                                return model.margins().rows_fixed && !model.margins().all_fixed;
@@ -123,6 +127,8 @@ void bind_models(py::module_ module) {
       .def_property_readonly("has_open_tail",
                              [](const Model& model) { return model.tail_kind() == Tail::open; })
       .def("fit", &fit);
+  module.def("power_law_starts",
+             [](std::optional<double> xmin) { return to_array(power_law_starts(xmin)); });
   module.def("with_tail_bins", &with_tail_bins);
   module.def("callback",
              [](std::size_t bins, std::size_t parameter_count, double error, double nanoseconds,

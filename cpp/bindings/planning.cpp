@@ -9,13 +9,18 @@
 namespace rmsgof::bindings {
 namespace {
 
+std::shared_ptr<Statistic> form_for(const Model* model, std::shared_ptr<Statistic> statistic) {
+  const auto own = model && statistic ? model->own_form_of(*statistic) : nullptr;
+  return own ? own : statistic;
+}
+
 class HeldTrial {
  public:
   HeldTrial(Array counts, Array expected, std::shared_ptr<Model> model, Array parameters,
             std::shared_ptr<Statistic> statistic, Sampling sampling)
       : arrays_{counts, expected, parameters},
         model_(std::move(model)),
-        statistic_(std::move(statistic)),
+        statistic_(form_for(model_.get(), std::move(statistic))),
         experiment_{tables_of(counts, expected),
                     model_.get(),
                     view(parameters),

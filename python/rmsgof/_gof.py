@@ -89,7 +89,7 @@ def gof_test(
     ----------
     observed
         Counts: a list, array, dict, sparse matrix, or a pandas, polars, Arrow or xarray object. The
-        last axis holds the bins (the last two for `Independence` and `Symmetry`). Leading axes are
+        last axis holds the bins (the last two or more for a model of tables). Leading axes are
         a batch of separate tests, in which a row with no draws or with missing counts gets NaN.
         For raw draws, or to say which columns are which, see `tally`.
     model

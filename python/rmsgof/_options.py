@@ -20,6 +20,7 @@ StatisticName: TypeAlias = Literal[
     "nll",
     "ks",
     "cvm",
+    "cmh",
     "le-cam",
     "symmetric-g",
     "zelterman",

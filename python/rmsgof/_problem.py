@@ -94,7 +94,8 @@ def _with_object(
     if isinstance(model, Frozen) and pools and layout.edges is None:
         family, tested, probabilities = model._pooling_family(counts, layout)
     else:
-        family, tested, probabilities = model._family(counts, layout, 0), counts, None
+        family, probabilities = model._family(counts, layout, 0), None
+        tested = family.laid_out(counts)
     job = Job(tested, family, None, sampling)
     return Problem(
         job, layout, model._name_on(layout), counts, model._shown_as, probabilities, skipped

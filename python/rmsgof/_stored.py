@@ -61,6 +61,10 @@ class Specification(Stored):
         if "__init__" in vars(cls):
             cls.__init__ = hinting(cls.__init__)  # type: ignore[method-assign]
 
+    def _set_if(self, **flags: bool) -> None:
+        """Keep only the flags that are True. The class holds False, as older pickles expect."""
+        self._set(**{name: True for name, value in flags.items() if value})
+
     def __repr__(self) -> str:
         shown = [
             f"{name}={_brief(value)}"

@@ -12,6 +12,7 @@
 #include "rmsgof/chi2.hpp"
 #include "rmsgof/entropic.hpp"
 #include "rmsgof/exact.hpp"
+#include "rmsgof/fit_quantity.hpp"
 #include "rmsgof/gof.hpp"
 #include "rmsgof/limit_law.hpp"
 #include "rmsgof/linalg.hpp"
@@ -41,10 +42,38 @@ double total_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
-std::shared_ptr<Model> any_model(Input& in, int depth = 0) {
+std::shared_ptr<Model> any_model(Input& in, int depth = 0);
+
+std::shared_ptr<Model> any_structured_model(Input& in, Window window, std::optional<double> first,
+                                            std::optional<double> second, int depth) {
+  const std::size_t side = in.below(5);
+  switch (in.below(depth < 2 ? 8 : 6)) {
+    case 0:
+      return conditional_poisson_model(window.bins);
+    case 1:
+      return conditional_symmetry(side);
+    case 2:
+      return x_linked_hardy_weinberg(in.one_in(2));
+    case 3:
+      return beta_binomial_model(window, static_cast<double>(in.size()), first, second);
+    case 4:
+      return power_law(window.bins, first, in.one_in(2) ? second : std::optional<double>(side));
+    case 5: {
+      const std::vector<std::size_t> shape{side, 2, 1 + in.below(3)};
+      std::vector<std::vector<std::size_t>> margins(in.below(4));
+      for (auto& axes : margins) axes = {in.below(3), in.below(in.one_in(8) ? 4 : 3)};
+      return log_linear(shape, margins, in.one_in(3) ? in.counts(2 * side * shape[2]) : Values{});
+    }
+    default:
+      return stratified(any_model(in, depth + 1), side);
+  }
+}
+
+std::shared_ptr<Model> any_model(Input& in, int depth) {
   const std::size_t bins = in.size(), side = in.below(6);
   const Window window{bins, static_cast<Tail>(in.below(3)), in.one_in(3) ? in.size() : 0};
   const std::optional<double> first = in.maybe(), second = in.maybe();
+  if (in.one_in(4)) return any_structured_model(in, window, first, second, depth);
   switch (in.below(depth < 2 ? 12 : 10)) {
     case 0: {
       const Values features = in.weights(bins * (1 + in.below(3)), true);
@@ -113,6 +142,8 @@ std::shared_ptr<Statistic> any_statistic(Input& in, std::size_t bins, int depth 
       return entropic_chi_square(MomentEstimator::unbiased);
     case 15:
       return entropic_heuristic();
+    case 16:
+      return cochran_mantel_haenszel(1 + choice, 1 + size % 4);
     case 19: {
       const auto moments = static_cast<Moments>(in.below(3));
       return grouped(any_statistic(in, bins, 1), size, static_cast<Grouping>(choice), moments);
@@ -167,8 +198,11 @@ void test_any_batch(Input& in) {
                             .replicates = run.replicates,
                             .stop_after = run.stop_after,
                             .seed = run.seed,
-                            .threads = run.threads};
+                            .threads = run.threads,
+                            .alternative = static_cast<Alternative>(in.one_in(8) ? in.below(3) : 0),
+                            .mid_p = in.one_in(4)};
   const TestBatch batch{bins, counts, model.get(), weights};
+  fit_quantity(batch, static_cast<FitQuantity>(in.below(5)), options.sampling);
   const double seconds = plan_test(batch, statistics, options).seconds;
   insist(seconds >= 0, "a plan takes time");
   if (std::isfinite(seconds) && seconds > 0.003) throw TookTooLong{};

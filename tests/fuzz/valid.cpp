@@ -20,7 +20,7 @@ std::vector<double> positive_weights(Input& in, std::size_t size) {
 std::shared_ptr<Model> valid_model(Input& in, std::size_t bins, bool may_sort, bool may_condition) {
   const Window window{bins, static_cast<Tail>(in.below(3)), in.below(2)};
   const std::size_t side = 2 + bins % 2;
-  switch (in.below(11)) {
+  switch (in.below(16)) {
     case 0:
       return poisson_model(window, in.one_in(2) ? std::optional(in.positive(4)) : std::nullopt);
     case 1:
@@ -44,6 +44,21 @@ std::shared_ptr<Model> valid_model(Input& in, std::size_t bins, bool may_sort, b
       const auto given = fixed_model(positive_weights(in, bins));
       return may_sort && in.one_in(2) ? ranked(given) : free_head(1, given);
     }
+    case 9:
+      return beta_binomial_model(window, static_cast<double>(bins + 1));
+    case 10:
+      return may_condition && in.one_in(2) ? conditional_symmetry(side)
+                                           : x_linked_hardy_weinberg(may_condition);
+    case 11:
+      return may_condition ? conditional_poisson_model(bins) : nullptr;
+    case 12:
+      return log_linear({2, 2, side}, {{0, 1}, {0, 2}, {1, 1 + in.below(2)}});
+    case 13:
+      return stratified(
+          in.one_in(2)
+              ? hardy_weinberg(2, may_condition && in.one_in(2))
+              : independence(2, 2, static_cast<FixedMargins>(may_condition ? in.below(3) : 0)),
+          side);
     default:
       return nullptr;
   }
@@ -98,7 +113,10 @@ void test_a_valid_batch(Input& in) {
                              .replicates = 1 + in.below(60),
                              .stop_after = in.below(3),
                              .seed = {in.below(256), 0},
-                             .threads = static_cast<unsigned>(in.below(3))});
+                             .threads = static_cast<unsigned>(in.below(3)),
+                             .alternative = static_cast<Alternative>(
+                                 model && !model->direction().empty() ? in.below(3) : 0),
+                             .mid_p = in.one_in(3)});
   insist(results.size() == rows * statistics.size(), "each table and statistic has a result");
   for (const TestResult& result : results) {
     insist(result.pvalue >= 0 && result.pvalue <= 1, "a p-value lies in [0, 1]");

@@ -175,5 +175,5 @@ def test_alleles_agree_between_axes_and_cells(ax, counts):
     across, down = texts(ax.get_xticklabels()), texts(ax.get_yticklabels())
     assert len(ax.texts) == 3
     for cell in ax.texts:
-        column, row = cell.get_position()
+        column, row = map(int, cell.get_position())
         assert cell.get_text().startswith(f"{across[column]}/{down[row]}\n")

@@ -60,6 +60,19 @@ def specimens():
             models.Custom(np.exp, start=[0, 0, 0], bounds=(-9, 9)),
         ],
         "table models": [models.Independence("rows"), models.Symmetry()],
+        "strata": rmsgof.gof_test(
+            [[[3, 1], [1, 3]], [[0, 0], [0, 0]]],
+            models.Stratified(models.Independence("both")),
+            statistic="cmh",
+            mid_p=True,
+        ),
+        "later models": [
+            models.Stratified(models.Symmetry(conditional=True)),
+            models.Stratified(models.Poisson(conditional=True), axes=2),
+            models.Stratified(models.BetaBinomial(4, a=2), axes=2),
+            models.Stratified(models.PowerLaw(xmin=1), axes=2),
+            models.LogLinear([(0, 1), (2,)], zeros=[(0, 0, 0)]),
+        ],
         "statistics": [
             statistics.WeightedRMS([1, 2, 3]),
             statistics.PowerDivergence(0.3),

@@ -49,6 +49,14 @@ def test_what_format_2_added():
     assert 0 < low < 2.6e-15 < high
 
 
+def test_what_format_3_added(fresh):
+    stored = pickle.loads((FOLDER / "format-3.pickle").read_bytes())
+    assert (stored["strata"].pvalue, stored["strata"].dof) == (pytest.approx(18 / 70), 1)
+    assert stored["later models"] == fresh["later models"]
+    for model in stored["later models"]:
+        assert rmsgof.gof_test([[[0, 5], [3, 4]]] * 2, model, n_resamples=9).pvalue >= 0.1
+
+
 def test_results_print(stored, fresh):
     for old in [stored[name] for name in ("result", "stopped", "batch", "comparison")] + stored[
         "planning"

@@ -33,8 +33,12 @@ struct FittedTable {
   /// Whether replicates have expected counts of their own.
   bool refits() const { return model && model->refits(sampling); }
   std::size_t strata() const { return model ? model->bins() / model->stratum().bins() : 1; }
+  /// One of them, under its own model.
+  FittedTable stratum(std::size_t index) const;
   bool arranges() const { return model && model->arranges(); }
   bool open_tail() const { return model && model->tail_kind() == Tail::open; }
+  /// Whether the table or its strata have one, and so some bins that are always empty.
+  bool has_open_tails() const { return model && model->stratum().tail_kind() == Tail::open; }
   double fit_error() const { return model ? model->fit_error() : kRoundingError; }
 
   /// The bins that were hit although the model gives them probability 0.

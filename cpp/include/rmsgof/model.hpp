@@ -31,7 +31,9 @@ enum class Tail {
 };
 
 struct FittedTable;
+class Conditioning;
 class Geometry;
+class Statistic;
 
 /// A family of distributions over a fixed number of bins, with its maximum-likelihood fit.
 /// Immutable, so threads may share it. The virtual functions trust their arguments; fit_tables and
@@ -112,6 +114,22 @@ class Model {
   virtual std::unique_ptr<Sampler> sampler(std::span<const double> counts,
                                            std::span<const double> expected, Sampling sampling,
                                            std::uint64_t tables) const;
+
+  /// Override, in place of `sampler`, if replicates keep sums that Margins cannot describe.
+  virtual std::shared_ptr<const Conditioning> conditioning() const { return nullptr; }
+
+  /// True if the parameters grow in number with the table, as those of strata do. A test then
+  /// checks whether the table is too sparse for replicates to be refitted.
+  virtual bool fits_many_margins() const { return false; }
+
+  /// The same fit, with replicates that keep all that it depends on; null if there is no such
+  /// model.
+  virtual std::shared_ptr<Model> conditional_form() const { return nullptr; }
+
+  /// The statistic that tests of this model use in place of `statistic`; null if that serves.
+  virtual std::shared_ptr<Statistic> own_form_of(const Statistic& /*statistic*/) const {
+    return nullptr;
+  }
 
   /// Override if the fit is a table's margins, which opens the fast exact tests.
   virtual Margins margins() const { return {}; }

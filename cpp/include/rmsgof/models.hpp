@@ -34,6 +34,10 @@ struct Window {
 
 /// Reports the mean.
 std::shared_ptr<Model> poisson_model(Window window, std::optional<double> mean = {});
+/// The same with an open tail, and replicates that keep the number of events: the sum of the
+/// values.
+std::shared_ptr<Model> conditional_poisson_model(std::size_t bins);
+
 /// p(k) proportional to ratio^k. Reports the ratio, which may pass 1 if the tail is truncated.
 std::shared_ptr<Model> geometric_model(Window window, std::optional<double> ratio = {});
 /// Reports p.
@@ -52,18 +56,55 @@ std::shared_ptr<Model> grouped_count_law(Window window, const std::vector<std::s
                                          std::optional<double> dispersion = {},
                                          std::optional<double> mean = {});
 
+/// Binomial, with a p that follows the beta law. Reports a, b and the mean of p; the first two are
+/// infinite for counts that are not overdispersed. An open tail has a bin for each value up to
+/// `trials`. `starts` is empty, or as for grouped_count_law.
+std::shared_ptr<Model> beta_binomial_model(Window window, double trials,
+                                           std::optional<double> a = {},
+                                           std::optional<double> b = {},
+                                           const std::vector<std::size_t>& starts = {});
+
+/// p(k) proportional to k^-exponent from xmin on, with an open tail, on the first `bins` of the
+/// bins of power_law_starts. Those below xmin are fitted exactly. A free xmin minimises the tail's
+/// Kolmogorov-Smirnov distance (Clauset, Shalizi and Newman 2009), and under this model
+/// kolmogorov_smirnov() is that distance. Reports the exponent and xmin.
+std::shared_ptr<Model> power_law(std::size_t bins, std::optional<double> exponent = {},
+                                 std::optional<double> xmin = {});
+
+/// The first value of each of its bins. The values 1 ... 65,535 have a bin each, and then every
+/// octave has 1,024, up to 2^53. A given xmin starts one.
+std::vector<double> power_law_starts(std::optional<double> xmin = {});
+
 /// Genotypes, as the lower triangle row by row. Reports the allele frequencies. If `conditional`,
 /// replicates keep the allele counts.
 std::shared_ptr<Model> hardy_weinberg(std::size_t alleles, bool conditional = false);
 
+/// The females AA, Aa and aa, and the males A and a. Reports the allele frequencies. If
+/// `conditional`, replicates keep the allele counts and the number of each sex.
+std::shared_ptr<Model> x_linked_hardy_weinberg(bool conditional = false);
+
 /// A square table, row by row, with p(i, j) = p(j, i).
 std::shared_ptr<Model> symmetry(std::size_t side);
+
+/// The same, with replicates that keep the sum of each pair of cells.
+std::shared_ptr<Model> conditional_symmetry(std::size_t side);
 
 enum class FixedMargins { none, rows, both };
 
 /// A two-way table, row by row. Reports the row probabilities, then the column probabilities.
 std::shared_ptr<Model> independence(std::size_t rows, std::size_t columns,
                                     FixedMargins fixed = FixedMargins::none);
+
+/// A hierarchical model of a table of this shape, row-major, that fits the margins of each set of
+/// axes. `zeros` is empty, or is not 0 in the impossible cells. Reports each margin's shares of the
+/// draws, with its axes in ascending order.
+std::shared_ptr<Model> log_linear(const std::vector<std::size_t>& shape,
+                                  const std::vector<std::vector<std::size_t>>& margins,
+                                  std::span<const double> zeros = {});
+
+/// So many tables of `model`, one after another, each with its own total and fit. Reports their
+/// parameters in turn. An open tail gets no more bins than `model` has.
+std::shared_ptr<Model> stratified(std::shared_ptr<const Model> model, std::size_t strata);
 
 /// `model`, fitted to the counts sorted in descending order. A model that estimates nothing is
 /// sorted too.

@@ -33,6 +33,7 @@ struct SamplerScratch {
   std::vector<std::uint32_t> words, tallies, cells;
   std::vector<std::uint32_t> zeros;  ///< All 0 between calls.
   std::vector<double> counts;
+  std::vector<double> part;  ///< For a sampler that is made of others.
 };
 
 /// Draws tables from one distribution. Immutable, so threads may share it.

@@ -66,6 +66,10 @@ class Statistic {
   /// expected counts of `table`: those w. Exact tests then add up that sum. Otherwise empty.
   virtual std::vector<double> linear_form(const FittedTable& /*table*/) const { return {}; }
 
+  /// True if it makes no use of the expected counts, since it fits its own. Replicates are then not
+  /// refitted for it.
+  virtual bool fits_by_itself() const { return false; }
+
   /// True if it makes no difference which bin is which.
   virtual bool ignores_labels() const { return false; }
   /// True if `score` cannot take fractions, which smoothing and averaging give.

@@ -27,4 +27,8 @@ std::shared_ptr<Statistic> kolmogorov_smirnov();
 /// The sum of e times that gap squared, over m^2 (Choulakian, Lockhart and Stephens 1994).
 std::shared_ptr<Statistic> cramer_von_mises();
 
+/// The Cochran-Mantel-Haenszel statistic of general association, with no continuity correction, for
+/// strata of `rows` x `columns` under independence.
+std::shared_ptr<Statistic> cochran_mantel_haenszel(std::size_t rows, std::size_t columns);
+
 }  // namespace rmsgof

@@ -51,6 +51,8 @@ struct SimulationPart {
   /// As in TestOptions. With mid_p, the tallies and run.stop_after count halves of a replicate.
   Alternative alternative = Alternative::two_sided;
   bool mid_p = false;
+  /// Whether replicates are those of Model::conditional_form.
+  bool conditional = false;
 };
 
 /// Runs simulations elsewhere, as on a pool of processes or a cluster.

@@ -31,16 +31,18 @@ enum class PvaluePrecision : std::uint8_t {
 /// Something that the reader of a p-value should know.
 struct TestNote {
   enum class Kind : std::uint8_t {
-    impossible_bin,   ///< A bin of probability 0 was hit.
-    extra_letters,    ///< More bins were hit than the model has, under any labelling.
-    step_limit,       ///< An iterative fit stopped before it converged.
-    boundary_fit,     ///< An estimate lies on the edge of the model.
-    poor_limit,       ///< An asymptotic p-value was asked for where the limit is a poor guide.
-    inaccurate_tail,  ///< The limit's tail missed its numerical accuracy.
-    upper_bound,      ///< The p-value is only a bound.
-    approximate,      ///< The p-value is only approximate.
-    pooled_tail,      ///< An open tail is too long to follow to its end.
-    whole_ties,       ///< A mid-p-value was asked for, but ties were counted in full.
+    impossible_bin,    ///< A bin of probability 0 was hit.
+    extra_letters,     ///< More bins were hit than the model has, under any labelling.
+    step_limit,        ///< An iterative fit stopped before it converged.
+    boundary_fit,      ///< An estimate lies on the edge of the model.
+    poor_limit,        ///< An asymptotic p-value was asked for where the limit is a poor guide.
+    inaccurate_tail,   ///< The limit's tail missed its numerical accuracy.
+    upper_bound,       ///< The p-value is only a bound.
+    approximate,       ///< The p-value is only approximate.
+    pooled_tail,       ///< An open tail is too long to follow to its end.
+    whole_ties,        ///< A mid-p-value was asked for, but ties were counted in full.
+    biased_bootstrap,  ///< The table is too sparse for refitted replicates, and p may be too small.
+    conditioned,       ///< The default made replicates keep the margins, for that reason.
   };
 
   Kind kind;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/term_tables.hpp"
 #include "numeric/aligned.hpp"
 #include "numeric/sums.hpp"
 #include "runtime/require.hpp"
@@ -15,6 +16,11 @@ void require_numbers(std::span<const double> values) {
   const auto is_nan = [](double value) { return std::isnan(value); };
   require(!is_nan(sum(values)) || std::ranges::none_of(values, is_nan),
           "the statistic is NaN on a table that the model can give");
+}
+
+bool needs_refits(const FittedTable& table, std::span<const Statistic* const> statistics) {
+  return table.refits() &&
+         (statistics.empty() || !std::ranges::all_of(statistics, &Statistic::fits_by_itself));
 }
 
 // What refitting the occupied cells alone takes, if that can be done and is the cheaper way.
@@ -31,8 +37,8 @@ std::optional<double> sparse_refitting_nanoseconds(const FittedTable& table,
 
 ReplicateScorer::ReplicateScorer(const FittedTable& table,
                                  std::span<const Statistic* const> statistics, bool few_draws,
-                                 bool improbable_hits)
-    : table_(table), statistics_(statistics), refits_(table.refits()) {
+                                 bool improbable_hits, double tables)
+    : table_(table), statistics_(statistics), refits_(needs_refits(table, statistics)) {
   if (refits_) {
     sparse_ = sparse_refitting_nanoseconds(table, statistics).has_value();
     const auto squares = [](const Statistic* one) { return empty_term_of(one)->quadratic != 0; };
@@ -42,17 +48,22 @@ ReplicateScorer::ReplicateScorer(const FittedTable& table,
     for (const Statistic* statistic : statistics)
       prepared_.push_back(statistic->prepare(table.expected, sparse));
     sparse_ = sparse && std::ranges::all_of(prepared_, &Scorer::sparse);
+    for (std::size_t i = 0; !sparse && i < statistics.size(); ++i)
+      prepared_[i] =
+          with_term_tables(std::move(prepared_[i]), *statistics[i], table.expected, tables);
   }
 }
 
-void ReplicateScorer::fit(std::span<double> counts, Scratch& scratch) const {
+std::span<const double> ReplicateScorer::fit(std::span<double> counts, Scratch& scratch) const {
   const std::size_t bins = table_.bins(), tables = counts.size() / bins;
   if (table_.arranges()) {
     for (std::size_t i = 0; i < tables; ++i) table_.model->arrange(counts.subspan(i * bins, bins));
   }
-  if (!refits_) return;
-  table_.model->fit_rows(counts, table_.parameters, aligned(scratch.expected, counts.size()),
+  if (!refits_) return table_.expected;
+  const auto expected = aligned(scratch.expected, counts.size());
+  table_.model->fit_rows(counts, table_.parameters, expected,
                          aligned(scratch.parameters, tables * table_.model->parameter_count()));
+  return expected;
 }
 
 std::span<const double> ReplicateScorer::score(std::size_t statistic,
@@ -119,7 +130,8 @@ double refitting_nanoseconds(const FittedTable& table) {
 double scoring_nanoseconds(const FittedTable& table, std::span<const Statistic* const> statistics,
                            bool few_draws) {
   const auto bins = static_cast<double>(table.bins());
-  double dense = refitting_nanoseconds(table);
+  double dense =
+      table.arranges() || needs_refits(table, statistics) ? refitting_nanoseconds(table) : 0;
   std::optional<double> sparse = sparse_refitting_nanoseconds(table, statistics);
   if (few_draws && dense == 0) sparse = 0;
   const double occupied = sparse ? occupied_cells(table) : 0;

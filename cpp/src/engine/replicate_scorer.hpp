@@ -22,12 +22,14 @@ class ReplicateScorer {
   };
 
   /// The table and the statistics outlive it. `few_draws` says that most cells will be empty. With
-  /// `improbable_hits`, bins may be hit whose expected counts underflow.
+  /// `improbable_hits`, bins may be hit whose expected counts underflow. Set-up is spread over
+  /// `tables` tables from the null law.
   ReplicateScorer(const FittedTable& table, std::span<const Statistic* const> statistics,
-                  bool few_draws, bool improbable_hits = false);
+                  bool few_draws, bool improbable_hits = false, double tables = 0);
 
-  /// Arranges whole tables in place, and refits them if the model does.
-  void fit(std::span<double> counts, Scratch& scratch) const;
+  /// Arranges whole tables in place, and refits them if the model does. Returns their expected
+  /// counts: a row each, or one for all.
+  std::span<const double> fit(std::span<double> counts, Scratch& scratch) const;
   /// One statistic's values on the tables last fitted.
   std::span<const double> score(std::size_t statistic, std::span<const double> counts,
                                 Scratch& scratch) const;

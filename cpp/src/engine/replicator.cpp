@@ -28,7 +28,9 @@ Replicator::Replicator(const Simulation& simulation, const Run& run)
   if (opens) opening_sampler_ = make_sampler(kOpeningMean * run.stop_after);
 
   const bool few_draws = (!table_.refits() || table_.open_tail()) && sampler_for(0).sparse();
-  scorer_.emplace(table_, simulation.statistics, few_draws);
+  const std::uint64_t usual = opens ? kOpeningLength * run.stop_after : run.replicates;
+  scorer_.emplace(table_, simulation.statistics, few_draws, false,
+                  simulation.actual.empty() ? static_cast<double>(usual) : 0);
   draws_sparse_ = few_draws && scorer_->sparse();
 }
 

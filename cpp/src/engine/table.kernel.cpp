@@ -44,8 +44,30 @@ double total_nonnegative(const double* weights, std::size_t size) {
   return total < kInfinity ? total : -1;
 }
 
+void sum_listed_terms(ListedTerms listed, const double* counts, std::size_t rows, double* sums) {
+  for (std::size_t row = 0; row < rows; ++row, counts += listed.bins) {
+    OrderedSum total;
+    for_each_vector(listed.bins, [&](std::size_t part, std::size_t i,
+                                     std::size_t n) __attribute__((always_inline)) {
+      const Doubles first = load_first(listed.firsts + i, n),
+                    last = load_first(listed.lasts + i, n);
+      Doubles place = load_first(counts + i, n) + load_first(listed.shifts + i, n);
+      place = place > first ? place : first;
+      place = place < last ? place : last;
+      const Bits places = bits_of(place + 0x1p52) & 0xFFFFFFFF;
+      Doubles terms;
+#pragma GCC unroll 8
+      for (std::size_t lane = 0; lane < kLanes; ++lane)
+        terms[lane] = lane < n ? listed.terms[places[lane]] : 0;
+      total.part[part] += terms;
+    });
+    sums[row] = total.total();
+  }
+}
+
 }  // namespace
 
-const TableKernels RMSGOF_LEVEL::table_kernels{import_integers, total_whole, total_nonnegative};
+const TableKernels RMSGOF_LEVEL::table_kernels{import_integers, total_whole, total_nonnegative,
+                                               sum_listed_terms};
 
 }  // namespace rmsgof

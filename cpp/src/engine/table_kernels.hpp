@@ -1,4 +1,4 @@
-// One-pass checks of counts and weights. Each returns the sum, or -1 on meeting a bad value.
+// Passes over tables of counts.
 #pragma once
 
 #include <cstddef>
@@ -8,10 +8,20 @@
 
 namespace rmsgof {
 
+// The term of a count is terms[count + shift], with that place clamped to [first, last].
+struct ListedTerms {
+  const double *terms, *shifts, *firsts, *lasts;
+  std::size_t bins;
+};
+
 struct TableKernels {
+  // These three check counts and weights. Each returns the sum, or -1 on meeting a bad value.
   double (*import_counts)(const std::int64_t* counts, std::size_t size, double* out);
   double (*total_counts)(const double* counts, std::size_t size);
   double (*total_weights)(const double* weights, std::size_t size);
+
+  void (*sum_listed_terms)(ListedTerms listed, const double* counts, std::size_t rows,
+                           double* sums);
 };
 
 RMSGOF_DECLARE_KERNELS(TableKernels, table_kernels)

@@ -66,20 +66,6 @@ class Partitions {
   std::vector<Choice> single_;
 };
 
-void merge_equal_terms(std::vector<Choice>& choices) {
-  std::ranges::sort(choices, {}, &Choice::term);
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < choices.size(); ++kept) {
-    Choice merged = choices[i];
-    const double limit = merged.term + 1e-15 * std::abs(merged.term);
-    for (++i; i < choices.size() && choices[i].term <= limit; ++i) {
-      merged = {choices[i].term, merged.weight + choices[i].weight};
-    }
-    choices[kept] = merged;
-  }
-  choices.resize(kept);
-}
-
 }  // namespace
 
 MultinomialNetwork::MultinomialNetwork(const Support& support, const AdditiveStatistic& statistic)
@@ -90,14 +76,9 @@ MultinomialNetwork::MultinomialNetwork(const Support& support, const AdditiveSta
   if (!std::ranges::is_sorted(groups_, {}, key)) std::ranges::stable_sort(groups_, {}, key);
   if (draws_ <= kMostTiedDraws) group_ties();
   if (groups_.size() < 3) return;
-  // Dealing the groups to the two ends in turn balances the halves. The end layers have the fewest
-  // edges, so the largest groups go there.
+  // The end layers have the fewest edges, so the largest groups go there.
   std::ranges::stable_sort(groups_, std::greater{}, &Group::bins);
-  std::vector<Group> dealt(groups_.size());
-  for (std::size_t i = 0; i < groups_.size(); ++i) {
-    dealt[i % 2 == 0 ? i / 2 : groups_.size() - 1 - i / 2] = groups_[i];
-  }
-  groups_ = std::move(dealt);
+  deal_to_the_ends(groups_);
 }
 
 void MultinomialNetwork::group_ties() {

@@ -328,6 +328,20 @@ Mass share_reaching(const Network& network, double threshold, WorkEstimate estim
 
 }  // namespace
 
+void merge_equal_terms(std::vector<Choice>& choices) {
+  std::ranges::sort(choices, {}, &Choice::term);
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < choices.size(); ++kept) {
+    Choice merged = choices[i];
+    const double limit = merged.term + 1e-15 * std::abs(merged.term);
+    for (++i; i < choices.size() && choices[i].term <= limit; ++i) {
+      merged = {choices[i].term, merged.weight + choices[i].weight};
+    }
+    choices[kept] = merged;
+  }
+  choices.resize(kept);
+}
+
 Mass network_tail(const Network& network, Threshold threshold, WorkEstimate estimate,
                   const WorkLimit& limit) {
   return tail_at(threshold,

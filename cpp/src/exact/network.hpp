@@ -41,6 +41,9 @@ struct Choice {
   Mass weight;
 };
 
+/// Sorts them by term, and makes one of those that differ only by rounding.
+void merge_equal_terms(std::vector<Choice>& choices);
+
 struct Edge {
   std::uint32_t from, to, choice;
 };
@@ -53,6 +56,15 @@ struct Layer {
 };
 
 using Network = std::vector<Layer>;
+
+/// Deals the items to the two ends in turn, which balances the halves of a network.
+template <class Item>
+void deal_to_the_ends(std::vector<Item>& items) {
+  std::vector<Item> dealt(items.size());
+  for (std::size_t i = 0; i < items.size(); ++i)
+    dealt[i % 2 == 0 ? i / 2 : items.size() - 1 - i / 2] = std::move(items[i]);
+  items = std::move(dealt);
+}
 
 /// What is known of the work beforehand.
 enum class WorkEstimate {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "exact/composite_routes.hpp"
 #include "exact/line.hpp"
 #include "exact/listing.hpp"
 #include "exact/margin_network.hpp"
@@ -28,31 +29,6 @@ constexpr double kLeastExpected = 1e-250;
 double network_steps(double work, std::size_t layers) {
   if (work > kMostPartialSums / 4) return kInfinity;
   return WorkLimit::kStepsPerPartialSum * work + kStepsPerLayer * static_cast<double>(layers);
-}
-
-// The row totals and then the column totals, or the allele counts.
-std::vector<double> margins_of(const Margins& shape, std::span<const double> counts) {
-  std::vector<double> totals(shape.rows + shape.columns + shape.alleles);
-  std::size_t cell = 0;
-  for (std::size_t i = 0; i < shape.rows + shape.alleles; ++i) {
-    for (std::size_t j = 0; j < (shape.alleles ? i + 1 : shape.columns); ++j, ++cell) {
-      totals[i] += counts[cell];
-      totals[shape.rows + j] += counts[cell];
-    }
-  }
-  return totals;
-}
-
-Support support_given(const Margins& shape, std::span<const double> totals) {
-  if (shape.alleles) return genotype_support(totals);
-  return fixed_margins_support(totals.first(shape.rows), totals.subspan(shape.rows));
-}
-
-Support null_support(const FittedTable& table, const Margins& shape,
-                     std::span<const double> totals) {
-  if (shape.all_fixed) return support_given(shape, totals);
-  if (shape.rows_fixed) return fixed_rows_support(table.expected, totals.first(shape.rows));
-  return multinomial_support(table.expected, table.log_expected, table.draws);
 }
 
 // With every margin given, the expected counts are fixed and the terms can be added up in any
@@ -121,33 +97,29 @@ class Chooser {
                         : fitted_.rows == shape_.rows && fitted_.alleles == shape_.alleles;
     Route route;
     if (!additive_ || !fit_is_known || (log_tables == 0 && !shape_.all_fixed)) {
-      route = listing(std::move(support));
+      route = listing(support);
     } else {
       route = poisson            ? independent_cells(std::move(support))
               : shape_.all_fixed ? conditional(std::move(support))
               : totals_.empty()  ? multinomial(std::move(support))
                                  : over_margins();
-      route.tail = [tail = std::move(route.tail),
-                    scaling = additive_->scaling(sum(table_.expected))](Threshold threshold) {
-        return tail(threshold.mapped([&](double value) {
-          return std::min((value - scaling.offset) * scaling.divisor,
-                          std::numeric_limits<double>::max());
-        }));
-      };
+      route = on_the_statistics_scale(std::move(route), *additive_, table_);
     }
     route.size.log_tables = log_tables;
     return route;
   }
 
  private:
-  Route listing(Support support) const {
+  Route listing(const Support& support) const {
     const double tables = std::exp(support.log_tables());
     const double cells = tables * static_cast<double>(table_.bins());
     const bool too_large = cells > std::min(kMostListedCells, limit_.steps / kStepsPerListedCell);
     return {{0, too_large ? kInfinity : kStepsPerListedCell * cells, tables},
             too_large,
-            [support = std::move(support), &table = table_, &statistic = statistic_](
-                Threshold threshold) { return listed_tail(support, table, statistic, threshold); }};
+            [&table = table_, &statistic = statistic_](Threshold threshold) {
+              return listed_tail(*enumerate_tables(table, WorkLimit()), table, statistic,
+                                 threshold);
+            }};
   }
 
   Route independent_cells(Support support) const {
@@ -271,22 +243,27 @@ class Chooser {
 
 }  // namespace
 
+Route on_the_statistics_scale(Route route, const AdditiveStatistic& statistic,
+                              const FittedTable& table) {
+  route.tail = [tail = std::move(route.tail),
+                scaling = statistic.scaling(sum(table.expected))](Threshold threshold) {
+    return tail(threshold.mapped([&](double value) {
+      return std::min((value - scaling.offset) * scaling.divisor,
+                      std::numeric_limits<double>::max());
+    }));
+  };
+  return route;
+}
+
 double Route::log_pvalue(Threshold threshold) const {
   require(!refusal, refusal);
   if (too_large) throw TooLarge();
   return std::min(tail(threshold).log(), 0.0);
 }
 
-double observed_log_probability(const FittedTable& table) {
-  if (!table.impossible_hits().empty()) return -kInfinity;
-  const Margins kept = kept_margins(table).value();
-  const Support support = null_support(table, kept, margins_of(kept, table.counts));
-  double total = table.sampling == Sampling::poisson ? 0 : support.log_scale;
-  for (const Cell& cell : support.cells) total += cell.log_weight(table.counts[cell.bin]);
-  return std::min(total, 0.0);
-}
-
 Route choose_route(const FittedTable& table, const Statistic& statistic, double most_steps) {
+  if (is_composite(table) && is_law_known(table))
+    return composite_route(table, statistic, WorkLimit(most_steps));
   if (const auto kept = kept_margins(table))
     return Chooser(table, statistic, *kept, most_steps).choose();
   return refused(

@@ -24,8 +24,9 @@ struct Route {
   double log_pvalue(Threshold threshold) const;
 };
 
-/// Of the table itself, under its null law, whose kept margins are known.
-double observed_log_probability(const FittedTable& table);
+/// Makes a route for the sum of a statistic's terms one for the statistic.
+Route on_the_statistics_scale(Route route, const AdditiveStatistic& statistic,
+                              const FittedTable& table);
 
 /// The route refers to the table and the statistic. It gives up rather than take much more than
 /// `most_steps`, besides the time for the tables that it lists.

@@ -10,10 +10,6 @@
 namespace rmsgof::exact {
 namespace {
 
-double log_factorial(double count) {
-  return count == 0 ? 0 : stirling_remainder(count) + count * (std::log(count) - 1);
-}
-
 // The places of the positive totals, smallest total first.
 std::vector<std::uint32_t> ascending(std::span<const double> totals) {
   std::vector<std::uint32_t> order;
@@ -170,6 +166,30 @@ Support genotype_support(std::span<const double> allele_counts) {
   support.log_scale = sum_stirling_remainders(support.margins) + stirling_remainder(copies / 2) -
                       stirling_remainder(copies);
   return support;
+}
+
+std::vector<double> margins_of(const Margins& shape, std::span<const double> counts) {
+  std::vector<double> totals(shape.rows + shape.columns + shape.alleles);
+  std::size_t cell = 0;
+  for (std::size_t i = 0; i < shape.rows + shape.alleles; ++i) {
+    for (std::size_t j = 0; j < (shape.alleles ? i + 1 : shape.columns); ++j, ++cell) {
+      totals[i] += counts[cell];
+      totals[shape.rows + j] += counts[cell];
+    }
+  }
+  return totals;
+}
+
+Support support_given(const Margins& shape, std::span<const double> totals) {
+  if (shape.alleles) return genotype_support(totals);
+  return fixed_margins_support(totals.first(shape.rows), totals.subspan(shape.rows));
+}
+
+Support null_support(const FittedTable& table, const Margins& shape,
+                     std::span<const double> totals) {
+  if (shape.all_fixed) return support_given(shape, totals);
+  if (shape.rows_fixed) return fixed_rows_support(table.expected, totals.first(shape.rows));
+  return multinomial_support(table.expected, table.log_expected, table.draws);
 }
 
 double log_compositions(double draws, double bins) {

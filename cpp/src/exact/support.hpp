@@ -11,6 +11,7 @@
 #include <span>
 #include <vector>
 
+#include "rmsgof/fitted_table.hpp"
 #include "rmsgof/statistic.hpp"
 
 namespace rmsgof::exact {
@@ -60,6 +61,14 @@ Support fixed_rows_support(std::span<const double> expected, std::span<const dou
 Support fixed_margins_support(std::span<const double> row_totals,
                               std::span<const double> column_totals);
 Support genotype_support(std::span<const double> allele_counts);
+
+/// The row totals and then the column totals, or the allele counts.
+std::vector<double> margins_of(const Margins& shape, std::span<const double> counts);
+/// The tables that have all those totals.
+Support support_given(const Margins& shape, std::span<const double> totals);
+/// The tables that keep what `shape` fixes of them.
+Support null_support(const FittedTable& table, const Margins& shape,
+                     std::span<const double> totals);
 
 /// The logarithm of the number of ways to put `draws` draws in `bins` bins.
 double log_compositions(double draws, double bins);

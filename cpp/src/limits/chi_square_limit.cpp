@@ -28,7 +28,7 @@ std::string refusal_if_always_empty(const FittedTable& table) {
   const double last = table.expected.back();
   const bool out_of_reach = table.model && table.model->tail_kind() == Tail::pooled && last > 0 &&
                             last < kNegligibleDraws && table.counts.back() == 0;
-  if (!table.open_tail() && !out_of_reach) return {};
+  if (!table.has_open_tails() && !out_of_reach) return {};
   return "is infinite if any bin is empty, and an open tail always has empty bins; use "
          "tail=\"pooled\" with a last bin that is within reach, or another statistic";
 }
@@ -46,7 +46,7 @@ double ChiSquareLimit::degrees_of_freedom() const {
 }
 
 std::string ChiSquareLimit::refusal() const {
-  const bool refused = traits_.needs_closed_tail && geometry_.table().open_tail();
+  const bool refused = traits_.needs_closed_tail && geometry_.table().has_open_tails();
   return refused ? "an open tail has bins that are always rare" : "";
 }
 
@@ -68,7 +68,7 @@ std::string ChiSquareLimit::caveat(const FittedTable& table) const {
 bool ChiSquareLimit::holds() const {
   using namespace convergence;
   const FittedTable& table = geometry_.table();
-  if (!traits_.converges_like || table.open_tail()) return false;
+  if (!traits_.converges_like || table.has_open_tails()) return false;
   const double gap = *traits_.converges_like - 1, least = least_positive(geometry_.cells());
   // Pearson's moments are exact. Those of other powers are series in 1 / e.
   if (least < (gap == 0 ? 1 : 10 * (1 + gap * gap))) return false;

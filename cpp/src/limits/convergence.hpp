@@ -58,7 +58,7 @@ inline bool all_cells_large(const Geometry& geometry) {
   // The limit of a general quadratic form needs a matrix of bins x parameters.
   constexpr std::size_t kMostScores = 10'000'000;
   const FittedTable& table = geometry.table();
-  return !table.open_tail() && table.bins() * table.parameters.size() <= kMostScores &&
+  return !table.has_open_tails() && table.bins() * table.parameters.size() <= kMostScores &&
          least_positive(geometry.cells()) >= kLargeCell;
 }
 

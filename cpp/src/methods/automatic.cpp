@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "exact/enumerator.hpp"
 #include "exact/routes.hpp"
 #include "methods/asymptotic.hpp"
 #include "methods/exact.hpp"
@@ -118,7 +119,7 @@ void AutomaticChoice::keep_limit(bool approximate) {
   if (!approximate) return trial_.conclude(TestMethod::asymptotic, log_limit);
   // One bin that is far off can put the limit below the observed table's own probability.
   const double log_own =
-      kept_margins(trial_.table) ? exact::observed_log_probability(trial_.table) : -kInfinity;
+      is_law_known(trial_.table) ? exact::observed_log_probability(trial_.table) : -kInfinity;
   const double raised = std::max(log_own - log_limit, 0.0);
   trial_.conclude(TestMethod::asymptotic, log_limit + raised);
   trial_.outcome.log_error =

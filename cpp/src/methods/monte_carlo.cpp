@@ -42,8 +42,13 @@ BlockCounter counter_on(const SimulationSite& site, std::span<Trial* const> tria
     std::vector<SimulationPart> parts;
     for (BlockRange& range : ranges) {
       const Question& question = trials[0]->question;
-      SimulationPart part{site.row,      {}, run, std::move(range.tallies), question.alternative,
-                          question.mid_p};
+      SimulationPart part{site.row,
+                          {},
+                          run,
+                          std::move(range.tallies),
+                          question.alternative,
+                          question.mid_p,
+                          question.conditional};
       for (const Trial* trial : trials) part.statistics.push_back(trial->index);
       part.run.first_block = range.first;
       part.run.last_block = range.last;

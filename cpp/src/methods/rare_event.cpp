@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "engine/experiment.hpp"
+#include "exact/enumerator.hpp"
 #include "exact/routes.hpp"
 #include "methods/exact.hpp"
 #include "models/open_tail.hpp"

@@ -60,6 +60,8 @@ struct Question {
   Sampling sampling = Sampling::multinomial;
   Alternative alternative = Alternative::two_sided;
   bool mid_p = false;
+  /// As in SimulationPart. It is set table by table.
+  bool conditional = false;
 };
 
 /// One statistic on one table.

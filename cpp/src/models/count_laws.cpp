@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "models/fixed_events.hpp"
 #include "models/katz.hpp"
 #include "models/tail_cut.hpp"
 #include "numeric/constants.hpp"
@@ -15,7 +16,7 @@
 namespace rmsgof {
 namespace {
 
-enum class Kind { poisson, geometric, binomial, negative_binomial };
+enum class Kind { poisson, conditional_poisson, geometric, binomial, negative_binomial };
 
 class CountLaw final : public Model {
  public:
@@ -29,6 +30,7 @@ class CountLaw final : public Model {
         fits_rate_(fits_rate),
         fits_dispersion_(fits_dispersion) {
     require(window.first <= kMaxBins, "the first value must be at most 200,000,000");
+    if (kind == Kind::conditional_poisson) events_ = fixed_events(window.bins);
     if (tail_ == Tail::open) window_.tail = Tail::pooled;
     require(kind != Kind::binomial || first() <= trials(),
             "the first value must not exceed trials");
@@ -53,8 +55,17 @@ class CountLaw final : public Model {
   }
 
   bool refits(Sampling sampling) const override {
-    return fits_rate_ || fits_dispersion_ || sampling == Sampling::poisson;
+    return !events_ && (fits_parameters() || sampling == Sampling::poisson);
   }
+
+  bool fits_parameters() const override { return fits_rate_ || fits_dispersion_; }
+  std::shared_ptr<Model> conditional_form() const override {
+    const bool has_events =
+        kind_ == Kind::poisson && fits_rate_ && tail_ == Tail::open && window_.first == 0;
+    return has_events ? conditional_poisson_model(bins()) : nullptr;
+  }
+
+  std::shared_ptr<const Conditioning> conditioning() const override { return events_; }
 
   std::size_t free_parameters() const override { return fits_rate_ + fits_dispersion_; }
 
@@ -262,6 +273,7 @@ class CountLaw final : public Model {
   Window window_;  // the bins that the law can reach, with an open tail pooled in the last
   KatzLaw given_;
   bool fits_rate_, fits_dispersion_;
+  std::shared_ptr<const Conditioning> events_;
   std::vector<double> offsets_;  // 0, 1, 2, ...
 };
 
@@ -275,6 +287,11 @@ std::shared_ptr<Model> poisson_model(Window window, std::optional<double> mean) 
   require(within(mean, 0, kMaxDraws), "mean must lie between 0 and 2^53");
   const KatzLaw given = KatzLaw::from_mean(0, mean.value_or(0));
   return std::make_shared<CountLaw>(Kind::poisson, window, given, !mean, false);
+}
+
+std::shared_ptr<Model> conditional_poisson_model(std::size_t bins) {
+  return std::make_shared<CountLaw>(Kind::conditional_poisson, Window{bins, Tail::open},
+                                    KatzLaw::from_mean(0, 0), true, false);
 }
 
 std::shared_ptr<Model> geometric_model(Window window, std::optional<double> ratio) {

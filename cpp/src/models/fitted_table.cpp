@@ -5,8 +5,22 @@
 #include <cstdint>
 
 #include "numeric/constants.hpp"
+#include "numeric/sums.hpp"
 
 namespace rmsgof {
+
+FittedTable FittedTable::stratum(std::size_t index) const {
+  const auto own = [&, count = strata()](std::span<const double> values) {
+    return values.subspan(index * (values.size() / count), values.size() / count);
+  };
+  return {model ? &model->stratum() : nullptr,
+          sampling,
+          own(counts),
+          own(expected),
+          own(log_expected),
+          own(parameters),
+          sum(own(counts))};
+}
 
 std::vector<std::size_t> FittedTable::impossible_hits() const {
   std::vector<std::size_t> hits;

@@ -3,6 +3,7 @@
 #include <limits>
 #include <utility>
 
+#include "models/head_geometry.hpp"
 #include "models/inner_model.hpp"
 #include "models/table_model.hpp"
 #include "numeric/sums.hpp"
@@ -12,38 +13,9 @@
 namespace rmsgof {
 namespace {
 
-// An indicator for each bin of the head, then the scores of the `rest` bins after it.
-std::vector<double> scores_with_head(std::size_t head, std::size_t rest,
-                                     std::span<const double> inner) {
-  const std::size_t inner_width = inner.size() / rest, width = head + inner_width;
-  std::vector<double> all((head + rest) * width);
-  for (std::size_t bin = 0; bin < head; ++bin) all[bin * width + bin] = 1;
-  for (std::size_t bin = 0; bin < rest; ++bin) {
-    std::copy_n(inner.data() + bin * inner_width, inner_width,
-                all.data() + (head + bin) * width + head);
-  }
-  return all;
-}
-
-// The head has no residuals, which leaves those of the rest.
-class FreeHeadGeometry final : public Geometry {
+class FreeHeadGeometry final : public HeadGeometry {
  public:
-  FreeHeadGeometry(const FittedTable& table, std::unique_ptr<Geometry> rest)
-      : Geometry(table), rest_(std::move(rest)) {}
-
-  std::string refusal() const override { return rest_->refusal(); }
-  std::string caveat() const override { return rest_->caveat(); }
-  std::span<const double> cells() const override { return rest_->cells(); }
-  double degrees_of_freedom() const override { return rest_->degrees_of_freedom(); }
-  std::vector<double> variance_bounds() const override { return rest_->variance_bounds(); }
-
-  std::vector<double> residual_variances() const override {
-    return after_head(0, rest_->residual_variances());
-  }
-
-  std::vector<double> residual_steps() const override {
-    return after_head(1, rest_->residual_steps());
-  }
+  using HeadGeometry::HeadGeometry;
 
   std::vector<double> parameter_errors() const override {
     std::vector<double> errors = after_head(0, rest_->parameter_errors());
@@ -51,27 +23,6 @@ class FreeHeadGeometry final : public Geometry {
       errors[bin] = proportion_error(table().parameters[bin], table().draws);
     return errors;
   }
-
-  // The head adds nothing to the sum of squares, only to the total that it is divided by.
-  UpperTail quadratic_form(std::span<const double> weights) const override {
-    if (rest_->table().draws == 0) return [](double) { return LogValue{}; };
-    return [tail = rest_->quadratic_form(weights.empty() ? weights : weights.subspan(head())),
-            scale = table().draws / rest_->table().draws](double x) { return tail(x * scale); };
-  }
-
- private:
-  std::size_t head() const { return table().bins() - rest_->table().bins(); }
-
-  std::vector<double> after_head(double value, std::vector<double> rest) const {
-    rest.insert(rest.begin(), head(), value);
-    return rest;
-  }
-
-  std::vector<double> find_scores() const override {
-    return scores_with_head(head(), rest_->table().bins(), rest_->scores());
-  }
-
-  std::unique_ptr<Geometry> rest_;
 };
 
 class FreeHead final : public Model {
@@ -158,13 +109,10 @@ class FreeHead final : public Model {
   }
 
   FittedTable rest_of(const FittedTable& table) const {
-    return {rest_.get(),
-            table.sampling,
-            rest_of(table.counts),
-            rest_of(table.expected),
-            rest_of(table.log_expected),
-            rest_of(table.parameters),
-            sum(rest_of(table.counts))};
+    FittedTable rest = bins_from(head_, table);
+    rest.model = rest_.get();
+    rest.parameters = rest_of(table.parameters);
+    return rest;
   }
 
   void fit_head(std::span<const double> counts, std::span<double> expected,
@@ -184,6 +132,7 @@ class FreeHead final : public Model {
 
 std::shared_ptr<Model> free_head(std::size_t head, std::shared_ptr<const Model> rest) {
   require(head <= kMaxBins, "the head must have at most 200,000,000 bins");
+  require_unconditional(rest);
   return std::make_shared<FreeHead>(head, std::move(rest));
 }
 

@@ -85,6 +85,10 @@ class HardyWeinberg final : public TableModel {
     return {-1, 2, -1};
   }
 
+  std::shared_ptr<Model> conditional_form() const override {
+    return hardy_weinberg(parameter_count(), true);
+  }
+
   Margins margins() const override {
     return {.alleles = parameter_count(), .all_fixed = conditional_};
   }

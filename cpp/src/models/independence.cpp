@@ -93,6 +93,10 @@ class Independence final : public TableModel {
     return {1, -1, -1, 1};
   }
 
+  std::shared_ptr<Model> conditional_form() const override {
+    return independence(rows_, columns_, FixedMargins::both);
+  }
+
   Margins margins() const override {
     return {rows_, columns_, 0, fixed_ != FixedMargins::none, fixed_ == FixedMargins::both};
   }

@@ -13,4 +13,10 @@ inline const Model& checked(const std::shared_ptr<const Model>& model) {
   return *model;
 }
 
+/// For an outer model that draws its replicates as one multinomial table.
+inline void require_unconditional(const std::shared_ptr<const Model>& model) {
+  require(!checked(model).conditioning() && &model->stratum() == model.get(),
+          "the inner model's replicates must keep nothing but the total");
+}
+
 }  // namespace rmsgof

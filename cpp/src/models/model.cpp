@@ -6,6 +6,8 @@
 
 #include "engine/rows.hpp"
 #include "models/fitting.hpp"
+#include "models/table_model.hpp"
+#include "null/conditioning.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/geometry.hpp"
 #include "runtime/require.hpp"
@@ -56,6 +58,10 @@ void Model::fit_rows(std::span<const double> counts, std::span<const double> gue
 std::unique_ptr<Sampler> Model::sampler(std::span<const double> counts,
                                         std::span<const double> expected, Sampling sampling,
                                         std::uint64_t tables) const {
+  if (auto law = conditioning()) {
+    require_fixed_total(sampling);
+    return conditioned_sampler(std::move(law), counts);
+  }
   return unconditional_sampler(counts, expected, sampling, tables);
 }
 
@@ -119,7 +125,10 @@ FitFindings fit_arranged(const Model& model, std::span<const double> counts,
       logarithms.resize(expected.size());
       std::ranges::transform(expected, logarithms.begin(), [](double e) { return std::log(e); });
     }
-    recover_logarithms(log_weights, fitted, std::span(logarithms).subspan(row * bins, bins));
+    for (std::size_t first = 0, size = model.stratum().bins(); first < bins; first += size) {
+      recover_logarithms(std::span(log_weights).subspan(first, size), fitted.subspan(first, size),
+                         std::span(logarithms).subspan(row * bins + first, size));
+    }
   }
   return findings;
 }

@@ -79,6 +79,7 @@ class Ranked final : public Model {
 }  // namespace
 
 std::shared_ptr<Model> ranked(std::shared_ptr<const Model> model) {
+  require_unconditional(model);
   return std::make_shared<Ranked>(std::move(model));
 }
 

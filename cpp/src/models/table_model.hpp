@@ -26,6 +26,16 @@ inline double proportion_error(double share, double draws) {
   return std::sqrt(std::max(share * (1 - share), 0.0) / std::max(draws, 1.0));
 }
 
+inline void require_few_scores(std::size_t bins, std::size_t width) {
+  constexpr std::size_t kMostScores = 50'000'000;
+  if (bins * width > kMostScores) {
+    throw std::invalid_argument(
+        "the limit law of this statistic needs a " + with_commas(static_cast<double>(bins)) +
+        " x " + with_commas(static_cast<double>(width)) +
+        " matrix for this table; use statistic=\"pearson\" or method=\"monte-carlo\"");
+  }
+}
+
 class TableModel : public Model {
  public:
   using Model::Model;
@@ -57,14 +67,7 @@ class TableGeometry : public Geometry {
 
  private:
   std::vector<double> find_scores() const override {
-    constexpr std::size_t kMostScores = 50'000'000;
-    if (table().bins() * margins_ > kMostScores) {
-      throw std::invalid_argument(
-          "the limit law of this statistic needs a " +
-          with_commas(static_cast<double>(table().bins())) + " x " +
-          with_commas(static_cast<double>(margins_)) +
-          " matrix for this table; use statistic=\"rms\" or method=\"monte-carlo\"");
-    }
+    require_few_scores(table().bins(), margins_);
     return Geometry::find_scores();
   }
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "null/conditioning.hpp"
 #include "null/null_law.hpp"
+#include "null/strata.hpp"
 #include "numeric/sums.hpp"
 #include "random/alias.hpp"
 #include "random/variates.hpp"
@@ -204,6 +206,10 @@ void Dealer::start_thinning(double, std::span<double> freed) const {
 }
 
 std::unique_ptr<Dealer> null_dealer(const FittedTable& table) {
+  if (is_composite(table)) {
+    return table.strata() > 1 ? strata_dealer(table)
+                              : conditioned_dealer(table.model->conditioning(), table.counts);
+  }
   const std::optional<Margins> kept = kept_margins(table);
   if (!kept) return nullptr;
   if (kept->all_fixed) return std::make_unique<PairDealer>(*kept, table.counts);

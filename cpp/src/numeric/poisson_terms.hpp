@@ -5,6 +5,7 @@
 // Binomial, multinomial and hypergeometric log-probabilities are sums of the same two.
 #pragma once
 
+#include <cmath>
 #include <span>
 
 namespace rmsgof {
@@ -16,6 +17,11 @@ double deviance(double count, double mean);
 double stirling_remainder(double count);
 /// The same for any non-negative number, and slower.
 double fractional_stirling_remainder(double count);
+/// For a whole, non-negative count.
+inline double log_factorial(double count) {
+  return count == 0 ? 0 : stirling_remainder(count) + count * (std::log(count) - 1);
+}
+
 double sum_stirling_remainders(std::span<const double> counts);
 
 inline double poisson_surprisal(double count, double mean) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "numeric/constants.hpp"
+#include "numeric/sums.hpp"
 #include "random/alias.hpp"
 #include "random/bin_by_bin.hpp"
 #include "random/poissonized.hpp"
@@ -89,6 +90,21 @@ std::vector<double> normalised(std::span<const double> weights, double mass) {
   return scaled;
 }
 
+// The heavy bins' weights, and then that of all the others.
+std::vector<double> head_weights(std::span<const double> weights,
+                                 std::span<const std::uint32_t> heavy) {
+  std::vector<double> head;
+  double others = 0;
+  std::size_t next = 0;
+  for (const std::uint32_t bin : heavy) {
+    others += sum(weights.subspan(next, bin - next));
+    head.push_back(weights[bin]);
+    next = bin + 1;
+  }
+  head.push_back(others + sum(weights.subspan(next)));
+  return head;
+}
+
 std::unique_ptr<Sampler> cheapest_multinomial(std::span<const double> weights, double draws,
                                               std::uint64_t tables) {
   const double mass = checked_weights(weights);
@@ -97,6 +113,10 @@ std::unique_ptr<Sampler> cheapest_multinomial(std::span<const double> weights, d
   require(mass > 0, "some probability must be positive");
   if (is_extreme(mass)) return cheapest_multinomial(normalised(weights, mass), draws, tables);
   const auto bins = static_cast<double>(weights.size()), count = static_cast<double>(tables);
+  if (auto split = split_for_scatter(weights, draws)) {
+    auto head = cheapest_multinomial(head_weights(weights, split->heavy), draws, tables);
+    return scatter_sampler(weights, std::move(split->heavy), std::move(head));
+  }
   if (is_sparse(bins, draws)) return scatter_sampler(weights, draws, Sampling::multinomial);
   if (draws > kMaxPoissonizedDraws) return conditional_binomial_sampler(weights, draws);
 

@@ -149,8 +149,27 @@ void widen(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, dou
   }
 }
 
+void copy_rows(const double* tables, const std::uint32_t* chosen, std::size_t rows,
+               std::size_t bins, double* counts, std::size_t stride) {
+  for (std::size_t row = 0; row < rows; ++row, counts += stride) {
+    const double* const table = tables + chosen[row] * bins;
+    if (bins < kLanes) {
+      store_first(counts, bins, load_first(table, bins));
+      continue;
+    }
+    // The last vector overlaps the one before it.
+    for (std::size_t i = 0; i + kLanes < bins; i += kLanes) {
+      store(counts + i, load(table + i));
+      // Otherwise the compiler makes the loop a call, which costs more than a short row's copy.
+      asm("");
+    }
+    store(counts + bins - kLanes, load(table + bins - kLanes));
+  }
+}
+
 }  // namespace
 
-const SamplingKernels RMSGOF_LEVEL::sampling_kernels{generate, look_up, attempt, count_few, widen};
+const SamplingKernels RMSGOF_LEVEL::sampling_kernels{generate,  look_up, attempt,
+                                                     count_few, widen,   copy_rows};
 
 }  // namespace rmsgof

@@ -49,6 +49,9 @@ struct SamplingKernels {
                     std::uint32_t* tallies);
   // Copies padded rows of tallies to unpadded rows of doubles.
   void (*widen)(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, double* counts);
+  // Copies the chosen rows of `tables` to rows of `counts` that are `stride` apart.
+  void (*copy_rows)(const double* tables, const std::uint32_t* chosen, std::size_t rows,
+                    std::size_t bins, double* counts, std::size_t stride);
 };
 
 RMSGOF_DECLARE_KERNELS(SamplingKernels, sampling_kernels)

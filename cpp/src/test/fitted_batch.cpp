@@ -48,7 +48,8 @@ void check_batch(const TestBatch& batch, Sampling sampling) {
   const bool may_add_bins = model->arranges() || model->tail_kind() == Tail::open;
   require(batch.bins == model->bins() || (batch.bins < model->bins() && may_add_bins),
           "there must be one count per bin of the model");
-  require(sampling == Sampling::multinomial || !model->margins().any_fixed(),
+  const Model& own = model->stratum();
+  require(sampling == Sampling::multinomial || !(own.margins().any_fixed() || own.conditioning()),
           "the model fixes totals, so sampling=\"poisson\" cannot apply; drop one");
 }
 
@@ -145,6 +146,8 @@ void FittedBatch::adapt(StatisticList statistics, std::size_t given_bins) {
     if (auto wide = tables_.bins > given_bins ? statistic->with_tail_bins(tables_.bins) : nullptr) {
       statistic = made_statistics_.emplace_back(std::move(wide)).get();
     }
+    if (auto own = model_ ? model_->own_form_of(*statistic) : nullptr)
+      statistic = made_statistics_.emplace_back(std::move(own)).get();
     statistic->check_bins(tables_.bins);
     for (std::size_t row = 0; row * tables_.bins < expected_.size(); ++row) {
       require_testable(*statistic, table(row));

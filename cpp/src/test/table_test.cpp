@@ -9,6 +9,7 @@
 #include "numeric/constants.hpp"
 #include "runtime/require.hpp"
 #include "runtime/text.hpp"
+#include "test/sparse_strata.hpp"
 
 namespace rmsgof {
 namespace {
@@ -55,12 +56,19 @@ void TableTester::open(const FittedBatch& fitted, std::size_t row,
                        std::span<TestReport::Outcome> outcomes) {
   table_ = fitted.table(row);
   hit_step_limit_ = fitted.hit_step_limit(row);
+  Question question = settings_.question;
+  biased_ = settings_.method != TestMethod::asymptotic && bootstrap_is_biased(table_);
+  if (biased_ && settings_.method == TestMethod::automatic &&
+      question.sampling == Sampling::multinomial) {
+    if (!conditional_form_) conditional_form_ = table_.model->conditional_form();
+    if ((question.conditional = conditional_form_ != nullptr))
+      table_.model = conditional_form_.get();
+  }
   limits_.move_to(table_);
   trials_.clear();
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     outcomes[i] = {.statistic = fitted.value(row, i)};
-    trials_.push_back(
-        {table_, *fitted.statistics()[i], i, limits_, outcomes[i], settings_.question});
+    trials_.push_back({table_, *fitted.statistics()[i], i, limits_, outcomes[i], question});
   }
 }
 
@@ -70,6 +78,17 @@ void TableTester::add_fit_notes() {
   for (Trial& trial : trials_) {
     if (!hits.empty()) note_refutation(trial, hits);
     if (!boundary.empty()) trial.notes.push_back({TestNote::Kind::boundary_fit, boundary});
+    if (trial.question.conditional) {
+      trial.notes.push_back({TestNote::Kind::conditioned,
+                             "the strata are too sparse for refitted replicates, so this is the "
+                             "conditional test, which keeps each stratum's margins"});
+    } else if (biased_) {
+      trial.notes.push_back({TestNote::Kind::biased_bootstrap,
+                             "the table is so sparse beside the model's parameters that p may be "
+                             "far too small; use a "
+                             "conditional model, such as Stratified(Independence(fixed=\"both\")), "
+                             "or pool some levels"});
+    }
     if (hit_step_limit_) {
       trial.notes.push_back({TestNote::Kind::step_limit,
                              "the fit reached its limit of steps before it converged, so the "

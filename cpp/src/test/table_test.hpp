@@ -53,7 +53,8 @@ class TableTester {
   const TestSettings& settings_;
   unsigned threads_;
   FittedTable table_;
-  bool hit_step_limit_ = false;
+  bool hit_step_limit_ = false, biased_ = false;
+  std::shared_ptr<const Model> conditional_form_;
   LimitCache limits_;
   Workspace workspace_;
   std::vector<Trial> trials_;

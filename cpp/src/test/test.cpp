@@ -243,7 +243,10 @@ void run_part(const TestBatch& batch, StatisticList statistics, Sampling samplin
   }
   const FittedBatch fitted(slice_of(batch, part.row, 1), chosen, {sampling, part.alternative},
                            part.row, 1);
-  const FittedTable table = fitted.table(0);
+  FittedTable table = fitted.table(0);
+  const auto conditional =
+      part.conditional && table.model ? table.model->conditional_form() : nullptr;
+  if (conditional) table.model = conditional.get();
   std::vector<Threshold> thresholds;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     thresholds.push_back(

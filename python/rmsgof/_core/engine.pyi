@@ -25,6 +25,8 @@ class NoteKind:
     upper_bound: ClassVar[NoteKind]
     approximate: ClassVar[NoteKind]
     pooled_tail: ClassVar[NoteKind]
+    biased_bootstrap: ClassVar[NoteKind]
+    conditioned: ClassVar[NoteKind]
     whole_ties: ClassVar[NoteKind]
 
 class Alternative:
@@ -32,8 +34,6 @@ class Alternative:
 
 class Quantity:
     __members__: ClassVar[dict[str, Quantity]]
-
-class TooLarge(ValueError): ...
 
 class Progress:
     def __init__(self) -> None: ...

@@ -90,6 +90,12 @@ def _read(name: str, data: Any, wanted: Wanted) -> Labelled:
         return _from_rows(name, list(data) if isinstance(data, ValuesView) else data, wanted)
     if isinstance(data, LabelledCounts) and data.labels:
         names = tuple((axis,) for axis in data.names)
+        if (
+            wanted.only_seen
+            and isinstance(data.labels, range)
+            and len(seen := np.flatnonzero(data))
+        ):
+            return Labelled(np.asarray(data)[seen], (tuple(seen.tolist()),), names=names)
         return Labelled(
             np.asarray(data), data._axis_labels, names=names, alphabetical=data._alphabetical
         )

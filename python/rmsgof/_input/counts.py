@@ -68,7 +68,8 @@ def check_counts(
     """
     values, name = data.values, data.name
     if values.ndim < axes:
-        wanted = "a list of counts, one per bin" if axes == 1 else "a two-way table for this model"
+        ways = "a two-way table" if axes == 2 else f"a table of {axes} axes"
+        wanted = "a list of counts, one per bin" if axes == 1 else f"{ways} for this model"
         raise ValueError(f"{name} must be {wanted}, but its shape is {values.shape}")
     batch, table = values.shape[:-axes], values.shape[-axes:]
     layout = Layout(batch, table, data.labels, data.from_pandas, data.names, name, data.edges)

@@ -60,6 +60,45 @@ def align_genotypes(data: Labelled) -> Labelled:
     return _by_position(data, calls)
 
 
+def align_x_linked(data: Labelled) -> Labelled:
+    """Read the females' genotypes as `align_genotypes` does, and the males' as "A" or "A/Y"."""
+    labels = data.labels[-1]
+    if not labels or (data.leftover and is_sorted(labels)):
+        return data
+    sides = list(zip(*labels, strict=True)) if levels_of(labels) >= 2 else []
+    for i, side in enumerate(sides):
+        if are_genotypes(tuple(set(side))):
+            # The other part of a label is the sex, or else a marker of a batch.
+            by_sex = len(set(side)) == len(side)
+            data = data.relabel(side)._replace(names=()) if by_sex else pivot(data, i)
+            break
+    data = _without_missing_calls(data)
+    labels = data.labels[-1] or ()
+    carried = [
+        (label,) if call is None else tuple(x for x in call[:2] if x != "Y")
+        for label, call in zip(labels, _calls_of(labels), strict=True)
+    ]
+    alleles = list(dict.fromkeys(x for own in sorted(carried, key=len, reverse=True) for x in own))
+    if len(alleles) > 2 or all(len(own) != 1 for own in carried):
+        if len(labels) == 5 and not all(_calls_of(labels)):
+            warn(
+                f"{data.name}'s labels ({show_labels(labels)}) cannot be read as genotypes, so the "
+                "bins were taken by position, as the females AA, Aa, aa and the males A, a"
+            )
+            return data
+        raise ValueError(
+            f"{data.name}'s labels ({show_labels(labels, 8)}) must be the genotypes of two "
+            "alleles: the females' as in 'AB' or 'A/B', and the males' as in 'A' or 'A/Y'"
+        )
+    if data.accidental_order:
+        alleles.sort(key=str)
+    positions_of(data.name, labels)
+    a, b = (*alleles, "other")[:2]
+    wanted: list[Hashable] = [f"{a}/{a}", f"{a}/{b}", f"{b}/{b}", a, b]
+    places = [3 * (len(own) == 1) + own.count(b) for own in carried]
+    return _added_up(data, places, wanted)
+
+
 def allele_names(labels: Labels | None, alleles: int) -> tuple[Labels, Labels]:
     """The alleles of aligned genotypes, and names for the genotypes that agree with them."""
     if labels is None or _dosages(labels) is not None:
@@ -201,7 +240,7 @@ def _by_position(data: Labelled, calls: list[_Call | None]) -> Labelled:
     if haploid := [x for x in unread if x in alleles]:
         raise ValueError(
             f"{data.name} has the haploid call {show_labels(haploid)} among diploid ones; test "
-            "the diploid calls alone"
+            "the diploid calls alone, or on the X chromosome use HardyWeinberg(x_linked=True)"
         )
     words = [folded(str(x)) for x in labels]
     mixed = [i for i, word in enumerate(words) if "het" in word]
@@ -244,11 +283,15 @@ def _in_triangle(data: Labelled, calls: list[_Call]) -> Labelled:
         for j, b in enumerate(alleles)
         for a in alleles[: j + 1]
     ]
+    pairs = (sorted((number[call.first], number[call.second])) for call in calls)
+    return _added_up(data, [high * (high + 1) // 2 + low for low, high in pairs], wanted)
+
+
+def _added_up(data: Labelled, places: list[int], wanted: list[Hashable]) -> Labelled:
+    """Add each bin to its place among `wanted`, which takes that bin's label."""
     # Floats, so that adding two spellings cannot overflow a small integer type.
     values = np.zeros((*data.values.shape[:-1], len(wanted)))
-    for i, (label, (a, b, _)) in enumerate(zip(labels, calls, strict=True)):
-        low, high = sorted((number[a], number[b]))
-        place = high * (high + 1) // 2 + low
+    for i, (label, place) in enumerate(zip(data.labels[-1] or (), places, strict=True)):
         # A bad count must reach the check of the counts, not cancel against its twin.
         own = data.values[..., i]
         bad = (values[..., place] < 0) | (own < 0)

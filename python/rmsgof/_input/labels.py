@@ -30,6 +30,8 @@ class Wanted(NamedTuple):
     whole: bool = True
     #: True if a row of a batch may have missing counts, which are then NaN.
     gaps: bool = False
+    #: True if values that were never seen need not be listed.
+    only_seen: bool = False
 
 
 PROBABILITIES = Wanted(counts=False)
@@ -150,3 +152,24 @@ def pivot(cells: Labelled, last: int | None = None) -> Labelled:
     return cells._replace(
         values=table, labels=cells.labels[:-1] + labels, names=(*cells.names[:-1], *names)
     )
+
+
+def unfold(data: Labelled, axes: int) -> Labelled:
+    """While there are fewer than `axes` axes, give each part of some axis's tuples its own."""
+    for axis in range(data.values.ndim):
+        if data.values.ndim >= axes or levels_of(data.labels[axis]) < 2:
+            continue
+        names = ((None,),) * (data.values.ndim - len(data.names)) + data.names
+        before, after = data.labels[:axis], data.labels[axis + 1 :]
+        last = data._replace(
+            values=np.moveaxis(data.values, axis, -1),
+            labels=(*before, *after, data.labels[axis]),
+            names=(names[axis],),
+        )
+        parts = pivot(last)
+        added = len(parts.names)
+        moved = np.moveaxis(parts.values, range(-added, 0), range(axis, axis + added))
+        labels = (*before, *parts.labels[-added:], *after)
+        names = (*names[:axis], *parts.names, *names[axis + 1 :])
+        return unfold(data._replace(values=moved, labels=labels, names=names), axes)
+    return data

@@ -39,8 +39,9 @@ def tally(
         or Arrow column. Or a frame of one of those libraries, or with `by` a dict of columns.
     categories
         The bins, in order. A draw outside them is an error. By default, non-negative whole numbers
-        get the bins 0, 1, ..., max; a categorical column keeps its own categories; other labels
-        get one bin each, sorted. Name the categories whenever some might not have been seen.
+        get the bins 0, 1, ..., max, unless a heavy tail reaches 200 million; a categorical column
+        keeps its own categories; other labels get one bin each, sorted.
+        Name the categories whenever some might not have been seen.
         For several axes, give a list for each, or a dict of lists by column; there, numbers get
         bins only if they occur.
     by
@@ -402,6 +403,16 @@ def _by_value(found: dict[Any, int]) -> LabelledCounts:
             f"samples holds {show_labels(bad)}, but draws must be whole numbers or labels; "
             "bin measurements first (numpy.histogram), or pass categories"
         )
+    small = sum(count for value, count in found.items() if value < 2**20)
+    if (
+        min(found) >= 0
+        and max(found) >= MAX_BINS
+        and len(found) > 4
+        and 2 * small > sum(found.values())
+    ):
+        # A heavy tail, whose unseen values are too many to list.
+        values = tuple(sorted(map(int, found)))
+        return LabelledCounts(np.array([found[x] for x in values], dtype=np.int64), values)
     if min(found) < 0 or max(found) >= MAX_BINS:
         raise ValueError(
             f"samples runs from {min(found):,} to {max(found):,}, but numbered bins run from 0 to "

@@ -26,14 +26,14 @@ def is_law(value: object) -> bool:
 
 def read_actual(actual: object, model: object, sampling: str, bins: object) -> Labelled:
     """Check `actual` and list its bins, which are not yet aligned with those of `model`."""
-    wanted = model._wanted if isinstance(model, Model) else Wanted()
+    wanted = model._wanted._replace(axes=model._axes) if isinstance(model, Model) else Wanted()
     law = as_model(actual, "actual") if is_law(actual) else None
     if law is None:
         if bins is not None:
             raise ValueError("bins is for an actual that is a law, and this one lists its bins")
         return _read_numbers(actual, wanted._replace(counts=False), sampling)
     if wanted.axes != 1:
-        raise ValueError("actual must be a two-way table of probabilities for this model")
+        raise ValueError("actual must be a table of probabilities for this model")
     return _read_law(law, model, None if bins is None else whole_number("bins", bins, 1, MAX_BINS))
 
 
@@ -44,7 +44,7 @@ def _read_numbers(actual: object, table: Wanted, sampling: str) -> Labelled:
         wanted = (
             "one number per bin (flatten a table, unless the model is Independence or Symmetry)"
             if axes == 1
-            else "a two-way table for this model"
+            else f"{'a two-way table' if axes == 2 else 'a many-way table'} for this model"
         )
         raise ValueError(f"actual must be {wanted}, but its shape is {data.values.shape}")
     weights, total = check_weights("actual", data.values.ravel())

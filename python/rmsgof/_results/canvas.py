@@ -48,17 +48,19 @@ def set_title(ax: Any, *lines: str) -> None:
     ax.set_title(text, fontsize=size, parse_math=False)
 
 
-def set_labels(axis: Any, labels: Sequence[object], first: int = 0) -> None:
-    """Put a user's labels at first, first + 1, ..., or as many of them as can be read."""
+def set_labels(axis: Any, labels: Sequence[object], firsts: Sequence[float] = (0,)) -> None:
+    """Put a user's labels one apart, from each of `firsts` on, or as many as can be read."""
     step = 1 if len(labels) <= _MOST_TICKS else len(labels) // _THINNED_TICKS
     places = range(0, len(labels), step)
-    texts = distinct_labels([labels[i] for i in places], 20)
+    texts = distinct_labels([labels[i] for i in places], 20) * len(firsts)
     style: dict[str, Any] = {"fontsize": "x-small"} if len(texts) > 25 else {}
     if axis.axis_name == "x" and len(texts) * (max(map(len, texts)) + 1) > _CHARACTERS_ACROSS:
         steep = len(texts) > 25
         style |= {"rotation": 90 if steep else 40, "rotation_mode": "anchor", "ha": "right"}
         style["va"] = "center" if steep else "top"
-    axis.set_ticks([first + i for i in places], texts, parse_math=False, **style)
+    axis.set_ticks(
+        [first + i for first in firsts for i in places], texts, parse_math=False, **style
+    )
 
 
 def name_axis(axis: Any, levels: Sequence[object], otherwise: str = "") -> None:

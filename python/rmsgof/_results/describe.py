@@ -39,7 +39,7 @@ def describe_result(result: ResultFields) -> Summary:
         ("statistic", f"{format_number(float(result.statistic), 6)} ({name})"),
         *_degrees_of_freedom(result),
         ("p-value", pvalue_text(result)),
-        ("effect size", _effect(result)),
+        *_effect(result),
         ("method", _method(result)),
         *_model(result),
     ]
@@ -59,7 +59,7 @@ def describe_comparison(results: Mapping[str, ResultFields], pvalue: Any) -> Sum
         for name, result in named
     ]
     table = Table(("", "statistic", "p-value", "method"), rows)
-    fields = [*_model(first), *_degrees_of_freedom(first), ("effect size", _effect(first))]
+    fields = [*_model(first), *_degrees_of_freedom(first), *_effect(first)]
     if len(rows) > 1:
         least = min(results.values(), key=lambda result: float(result.log_pvalue))
         log_pvalue = min(float(least.log_pvalue) + math.log(len(rows)), 0)
@@ -73,14 +73,17 @@ def _degrees_of_freedom(result: ResultFields) -> list[tuple[str, str]]:
     return [] if dof is None else [("dof", f"{dof.item():,.0f}")]
 
 
-def _effect(result: ResultFields) -> str:
+def _effect(result: ResultFields) -> list[tuple[str, str]]:
+    if result._kind == "power law":
+        # Pearson's statistic is all noise from the far tail.
+        return []
     size = float(effect_size(result))
     # Rounding error is no effect.
     text = f"{effect_name(result)} = {format_number(round(size, 12), 3)}"
-    if not (math.isfinite(size) and if_available(result, "dof")):
-        return text
-    low, high = (format_number(round(float(x), 12), 3) for x in effect_size_interval(result, 0.95))
-    return f"{text} (95% CI {low} to {high})"
+    if math.isfinite(size) and if_available(result, "dof"):
+        ends = (format_number(round(float(x), 12), 3) for x in effect_size_interval(result, 0.95))
+        text += f" (95% CI {' to '.join(ends)})"
+    return [("effect size", text)]
 
 
 def fitted_values(result: ResultFields) -> list[str]:
@@ -107,10 +110,11 @@ def pvalue_text(result: ResultFields, test: int = 0) -> str:
 
 
 def names_of_tests(result: ResultFields, tests: Sequence[int]) -> list[str]:
-    return _places(tests, result._layout.batch_shape, result._labels)
+    return places_in(tests, result._layout.batch_shape, result._labels)
 
 
-def _places(flat: Any, shape: tuple[int, ...], labels: Sequence[Any]) -> list[str]:
+def places_in(flat: Any, shape: tuple[int, ...], labels: Sequence[Any]) -> list[str]:
+    """The names of some places, counted through the flattened `shape`."""
     axes = zip(np.unravel_index(np.asarray(flat, np.intp), shape), labels, strict=False)
     parts = [distinct_labels([i if own is None else own[i] for i in at]) for at, own in axes]
     return [", ".join(place) for place in zip(*parts, strict=True)]
@@ -181,7 +185,7 @@ def _worst_bins(result: ResultFields) -> Table:
     residuals = residuals.ravel()
     worst = _largest(np.abs(residuals) if terms is None else terms.ravel())
     columns = {
-        "bin" if len(layout.table_shape) == 1 else "cell": _places(
+        "bin" if len(layout.table_shape) == 1 else "cell": places_in(
             worst, layout.table_shape, layout.labels
         ),
         "observed": [f"{x:,.0f}" for x in observed[worst]],

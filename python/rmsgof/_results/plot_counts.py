@@ -121,7 +121,9 @@ def _draw(results: list[ResultFields], ax: Any, below: Any) -> None:
 
     labelled = labels is not None and (bins <= _MOST_BARS or not ranks)
     if labels is not None and labelled and (ranks or labels != tuple(range(bins))):
-        set_labels(below.xaxis, labels if order is None else [labels[i] for i in order], int(ranks))
+        set_labels(
+            below.xaxis, labels if order is None else [labels[i] for i in order], [int(ranks)]
+        )
     if hanging:
         ax.axhline(0, color="black", linewidth=0.8)
     elif bins <= _MOST_BARS or steep:

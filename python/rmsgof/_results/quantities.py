@@ -75,7 +75,7 @@ def _find(result: "ResultFields", key: str) -> tuple[Any, str]:
         job, order = _job_of_expected(result, pads=key != "dof"), None
     else:
         counts = _tested(result, result._observed) if result._pooled is None else result._pooled
-        job = Job(counts, family, None, result.sampling)
+        job = Job(family.laid_out(counts), family, None, result.sampling)
     values, refusal = fit_quantity(job.native(), Quantity.__members__[key], 1)
     if refusal and np.isnan(values).all():
         return None, refusal
@@ -84,7 +84,8 @@ def _find(result: "ResultFields", key: str) -> tuple[Any, str]:
         return {name: spread(x, result._tested) for name, x in named.items()}, refusal
     values = spread(values, result._tested)
     if key in _OF_BINS:
-        values = values[:, : result._layout.bins]
+        places = None if job.family is None else job.family.places
+        values = values[:, slice(result._layout.bins) if places is None else places]
         if order is not None:
             values = np.take_along_axis(values, np.argsort(order, axis=1), axis=1)
     return values, refusal

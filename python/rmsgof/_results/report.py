@@ -14,7 +14,13 @@ from rmsgof._results.result import GofResult
 from rmsgof._warnings import warn
 
 # These notes qualify a p-value that is sound as it stands. The others are warnings too.
-_QUIET = (NoteKind.boundary_fit, NoteKind.upper_bound, NoteKind.approximate, NoteKind.whole_ties)
+_QUIET = (
+    NoteKind.boundary_fit,
+    NoteKind.upper_bound,
+    NoteKind.approximate,
+    NoteKind.whole_ties,
+    NoteKind.conditioned,
+)
 
 
 def results_of(problem: Problem, report: Report, asked: str) -> list[GofResult]:
@@ -46,8 +52,10 @@ def results_of(problem: Problem, report: Report, asked: str) -> list[GofResult]:
         shared.update(
             _kind=problem.picture,
             _family=job.family,
-            _free_parameters=job.family.native.free_parameters,
-            _pooled=None if job.counts is counts else job.counts,
+            _free_parameters=job.family.native.free_parameters
+            if job.family.counts_parameters
+            else None,
+            _pooled=None if job.counts is counts or job.family.places is not None else job.counts,
         )
     if job.question and job.question != ("two-sided", False):
         shared["alternative"], shared["mid_p"] = job.question
@@ -127,6 +135,8 @@ def _of_batch(columns: Floats, batch: tuple[int, ...], tested: Any, asked: str) 
 def _expected_fields(problem: Problem, expected: Floats, order: Integers | None) -> dict[str, Any]:
     """`expected` is the engine's, for the bins in `order`."""
     counts, layout, family, beyond = problem.observed, problem.layout, problem.job.family, None
+    if family is not None and family.places is not None:
+        expected = expected[:, family.places]
     if problem.probabilities is not None:
         expected = counts.sum(axis=1, keepdims=True) * problem.probabilities
     if family is not None and (family.bins > counts.shape[1] or family.native.has_open_tail):
@@ -154,7 +164,9 @@ def _worded(
         row = int(np.flatnonzero(problem.skipped[1])[note.row]) if problem.skipped else note.row
         place = layout.in_row(row) + (f" and {note.rows - 1:,} more" if note.rows > 1 else "")
         if note.kind == NoteKind.impossible_bin:
-            name = layout.name_bin(note.bin if order is None else int(order[note.row, note.bin]))
+            places = None if problem.job.family is None else problem.job.family.places
+            own = note.bin if places is None else int(np.searchsorted(places, note.bin))
+            name = layout.name_bin(own if order is None else int(order[note.row, own]))
             text = name + place + text.removeprefix("a bin")
         elif note.kind == NoteKind.extra_letters:
             text = text.replace(" although", f"{place} although")

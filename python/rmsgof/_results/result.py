@@ -241,14 +241,17 @@ class GofResult(ResultFields):
         A count law is drawn as a hanging rootogram, and any other row of bins as observed against
         expected counts, over a panel of adjusted residuals whose grey band spans -2 to 2. Pass the
         same axes to a second result to see both models. Tables and genotypes are a heat map of
-        adjusted residuals. A batch shows its p-values.
+        adjusted residuals, a power law is drawn on log axes, and a batch shows its p-values.
         """
         from rmsgof._results.plot_counts import plot_counts
         from rmsgof._results.plot_pvalues import plot_batch
         from rmsgof._results.plot_table import plot_table
+        from rmsgof._results.plot_tail import plot_tail
 
         if self._layout.batch_shape:
             return plot_batch(self, ax)
+        if self._kind == "power law":
+            return plot_tail(self, ax)
         is_table = self._table_axes > 1 or self._kind == "genotypes"
         return (plot_table if is_table else plot_counts)(self, ax)
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from rmsgof._arguments import Floats, one_of
-from rmsgof._core.engine import TooLarge
 from rmsgof._engine.job import ALTERNATIVES
 from rmsgof._gof import gof_test
 from rmsgof._input.containers import separate
@@ -86,7 +85,8 @@ def _options(method: Any, draws: float) -> dict[str, Any]:
 
 def _test(data: Labelled, options: dict[str, Any]) -> GofResult:
     if "method" not in options:
-        with suppress(TooLarge):
+        # The table has been checked, so only its size can be refused.
+        with suppress(ValueError):
             return gof_test(data, _FIXED_MARGINS, statistic="nll", method="exact", **options)
     return gof_test(data, _FIXED_MARGINS, statistic="nll", **options)
 

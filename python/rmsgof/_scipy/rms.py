@@ -71,7 +71,7 @@ def rms_test(
     options |= {name: value for name, value in chosen.items() if value is not None}
     is_law = isinstance(f_exp, Model | type) or is_distribution(f_exp)
     wanted = as_model(f_exp, "f_exp")._wanted if is_law else Wanted()
-    table_axes = wanted.axes
+    table_axes = as_model(f_exp, "f_exp")._axes if is_law else 1
     observed, gaps = _read("f_obs", f_obs, wanted, nan_policy)
     poisson = options.get("sampling") == "poisson"
     if is_law or (f_exp is None and (poisson or not gaps)):
@@ -113,11 +113,12 @@ def _read(name: str, data: Any, wanted: Wanted, nan_policy: str) -> tuple[Labell
 
 def _bin_axes(axis: Any, ndim: int, table_axes: int) -> tuple[int, ...]:
     axes = axes_of(axis, ndim)
-    if table_axes == 2 and len(axes) == 1:
-        first = min(axes[0], ndim - 2)
-        axes = (first, first + 1)
-    if table_axes == 2 and len(axes) != 2:
-        raise ValueError(f"axis must name two axes for a model of two-way tables, not {axis!r}")
+    if table_axes > 1 and len(axes) == 1:
+        first = min(axes[0], ndim - table_axes)
+        axes = tuple(range(first, first + table_axes))
+    if table_axes > 1 and len(axes) != table_axes:
+        count = "two" if table_axes == 2 else table_axes
+        raise ValueError(f"axis must name {count} axes for this model's table, not {axis!r}")
     return axes
 
 

@@ -5,17 +5,21 @@ replicate. All but `Custom` are fitted in C++.
 """
 
 from rmsgof.models._composite import FreeHead, Ranked
-from rmsgof.models._count_laws import Binomial, Geometric, NegativeBinomial, Poisson
+from rmsgof.models._count_laws import BetaBinomial, Binomial, Geometric, NegativeBinomial, Poisson
 from rmsgof.models._custom import Custom
 from rmsgof.models._exponential import ExponentialFamily, Zipf
+from rmsgof.models._log_linear import LogLinear
 from rmsgof.models._model import Model
+from rmsgof.models._power_law import PowerLaw
 
 # Pickles of Ranked and FreeHead look for the next two here.
 from rmsgof.models._specified import Frozen as Frozen
 from rmsgof.models._specified import Probabilities as Probabilities
+from rmsgof.models._stratified import Stratified
 from rmsgof.models._two_way import HardyWeinberg, Independence, Symmetry
 
 __all__ = [
+    "BetaBinomial",
     "Binomial",
     "Custom",
     "ExponentialFamily",
@@ -23,10 +27,13 @@ __all__ = [
     "Geometric",
     "HardyWeinberg",
     "Independence",
+    "LogLinear",
     "Model",
     "NegativeBinomial",
     "Poisson",
+    "PowerLaw",
     "Ranked",
+    "Stratified",
     "Symmetry",
     "Zipf",
 ]

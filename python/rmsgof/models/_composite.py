@@ -9,7 +9,9 @@ from rmsgof._arguments import Floats, whole_number
 from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labelled, Wanted
 from rmsgof.models._family import Family, pad
+from rmsgof.models._log_linear import LogLinear
 from rmsgof.models._model import Model, Picture
+from rmsgof.models._power_law import PowerLaw
 from rmsgof.models._specified import Frozen, Probabilities, as_model
 from rmsgof.models._two_way import HardyWeinberg
 
@@ -18,6 +20,9 @@ def _inner(outer: str, model: object) -> Model:
     inner = as_model(model)
     if inner._axes != 1 or isinstance(inner, HardyWeinberg):
         raise ValueError(f"{outer} needs a model of one row of bins, not {type(inner).__name__}")
+    if isinstance(inner, PowerLaw | LogLinear) or getattr(inner, "conditional", False):
+        hint = "; xmin sets its head" * isinstance(inner, PowerLaw)
+        raise ValueError(f"{outer} cannot hold {inner!r}{hint}")
     return inner
 
 

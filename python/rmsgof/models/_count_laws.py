@@ -1,11 +1,12 @@
 """Laws on the values 0, 1, 2, ..."""
 
 import copy
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from rmsgof._arguments import Floats, one_of, real_number, whole_number
+from rmsgof._arguments import Floats, flag, one_of, real_number, whole_number
 from rmsgof._core.factories import LEAST_SIZE, Tail
 from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labelled
@@ -25,7 +26,7 @@ def _optional(name: str, value: object, least: float, most: float = 2.0**53) -> 
 
 
 class CountLaw(Model):
-    """What the four laws share: the meaning of `tail`, and of bins that are ranges."""
+    """What the laws share: the meaning of `tail`, and of bins that are ranges."""
 
     _kind = "values"
     _shown_as = "count law"
@@ -110,14 +111,21 @@ class CountLaw(Model):
             each = values.native.fit(np.eye(1, values.bins), 1)[1][0]
             return given_law(np.add.reduceat(each, np.subtract(starts, first)), None, open_tail)
 
-        def named(parameters: Floats) -> dict[str, Floats]:
-            return {name: parameters[:, _GROUPED.index(name)] for name in self._free}
-
         tail = "pooled" if self.tail == "open" and not open_tail else self.tail
-        window = (last - first + 1, Tail.__members__[tail], first)
+        return self._with(tail=tail)._grouped(last - first + 1, first, starts)
+
+    def _grouped(self, bins: int, first: int, starts: Sequence[int]) -> Family:
+        """The law on `bins` values from `first` on, in ranges that have those `starts`."""
         return Family(
-            "grouped_count_law", window, starts, *self._dispersion_and_mean(), named=named
+            "grouped_count_law",
+            (bins, Tail.__members__[self.tail], first),
+            starts,
+            *self._dispersion_and_mean(),
+            named=lambda p: {name: p[:, _GROUPED.index(name)] for name in self._free},
         )
+
+    def _named(self, parameters: Floats) -> dict[str, Floats]:
+        return {name: parameters[:, self._parameters.index(name)] for name in self._free}
 
     def _on_values(self, counts: Floats, layout: Layout, first: int) -> Family:
         return self._on_window(counts.shape[1], first)
@@ -128,7 +136,7 @@ class CountLaw(Model):
             self._factory,
             (bins, Tail.__members__[self.tail], first),
             *[getattr(self, name) for name in self._arguments],
-            named=lambda p: {name: p[:, self._parameters.index(name)] for name in self._free},
+            named=self._named,
         )
 
 
@@ -143,6 +151,9 @@ class Poisson(CountLaw):
         ``"open"``: later values were possible and were not seen. ``"pooled"``: the last bin is
         "this value or more". ``"truncated"``: no later value is possible. Labels that are
         ranges, such as ``"3+"`` and ``"1-2"``, say what their bins hold themselves.
+    conditional
+        Replicates keep the number of events, the sum of the values, so that the p-value does not
+        depend on the estimate. It needs an open tail and a free mean.
 
     Examples
     --------
@@ -157,9 +168,28 @@ class Poisson(CountLaw):
     _factory = "poisson_model"
     _arguments = _parameters = ("mean",)
     mean: float | None
+    conditional: bool = False
 
-    def __init__(self, mean: float | None = None, tail: TailName = "open") -> None:
+    def __init__(
+        self, mean: float | None = None, tail: TailName = "open", conditional: bool = False
+    ) -> None:
         self._set_with_tail(tail, mean=_optional("mean", mean, 0))
+        self._set_if(conditional=flag("conditional", conditional))
+        if conditional and (mean is not None or tail != "open"):
+            raise ValueError(
+                "conditional=True fixes the number of events, which needs every value known and "
+                "takes the place of the mean; leave mean and tail at their defaults"
+            )
+
+    def _family(self, counts: Floats, layout: Layout, first: int) -> Family:
+        if not self.conditional:
+            return super()._family(counts, layout, first)
+        if layout.edges is not None and not np.array_equal(layout.edges, range(len(layout.edges))):
+            raise ValueError(
+                f"{layout.name}'s bins are ranges, so the number of events is unknown; drop "
+                "conditional=True"
+            )
+        return Family("conditional_poisson_model", counts.shape[1], named=self._named)
 
     def _dispersion_and_mean(self) -> tuple[float | None, float | None]:
         return 0.0, None
@@ -210,28 +240,10 @@ class NegativeBinomial(CountLaw):
         return None if self.size is None else 1 / self.size, self.mean
 
 
-class Binomial(CountLaw):
-    """The binomial law on the values 0, 1, ..., trials.
+class _OfTrials(CountLaw):
+    """A law on the values 0, 1, ..., trials."""
 
-    `trials` is never estimated: if None, it is the last bin's value. `p` is estimated if None.
-    `tail` is as for `Poisson`, and matters when the bins stop short of `trials`.
-    """
-
-    __module__ = "rmsgof.models"
-    _factory = "binomial_model"
-    _arguments, _parameters = ("trials", "p"), ("p",)
     trials: int | None
-    p: float | None
-
-    def __init__(
-        self, trials: int | None = None, p: float | None = None, tail: TailName = "open"
-    ) -> None:
-        trials = None if trials is None else whole_number("trials", trials, 1, 10**14)
-        self._set_with_tail(tail, trials=trials, p=_optional("p", p, 0, 1))
-
-    def _dispersion_and_mean(self) -> tuple[float | None, float | None]:
-        assert self.trials is not None
-        return -1 / self.trials, None
 
     def _closed_by(self, edges: Floats, layout: Layout) -> Self:
         law = super()._closed_by(edges, layout)
@@ -241,13 +253,14 @@ class Binomial(CountLaw):
         if edges[-1] == np.inf:
             warn(
                 f"{layout.name}'s last {layout.name_bin(layout.bins - 1)} does not say how many "
-                f"trials there were, so {trials} was assumed; give the number, as Binomial(trials)"
+                f"trials there were, so {trials} was assumed; give the number, as "
+                f"{type(self).__name__}(trials)"
             )
         return law._with(trials=trials)
 
     def _check_trials(self, counts: Floats, layout: Layout, trials: int, possible: int) -> None:
         """Only the first `possible` bins hold values up to `trials`."""
-        if possible <= 0 or (self.p is None and counts[:, possible:].any()):
+        if possible <= 0 or (self._free and counts[:, possible:].any()):
             raise ValueError(
                 f"{layout.name} has counts for values above trials={trials}; raise trials"
             )
@@ -265,4 +278,66 @@ class Binomial(CountLaw):
             return super()._on_values(counts, layout, first)
         trials = self.trials or max(last, 1)
         self._check_trials(counts, layout, trials, trials + 1 - first)
-        return Binomial(trials, self.p, "truncated")._on_window(counts.shape[1], first)
+        return self._with(trials=trials, tail="truncated")._on_window(counts.shape[1], first)
+
+
+class Binomial(_OfTrials):
+    """The binomial law on the values 0, 1, ..., trials.
+
+    `trials` is never estimated: if None, it is the last bin's value. `p` is estimated if None.
+    `tail` is as for `Poisson`, and matters when the bins stop short of `trials`.
+    """
+
+    __module__ = "rmsgof.models"
+    _factory = "binomial_model"
+    _arguments, _parameters = ("trials", "p"), ("p",)
+    p: float | None
+
+    def __init__(
+        self, trials: int | None = None, p: float | None = None, tail: TailName = "open"
+    ) -> None:
+        trials = None if trials is None else whole_number("trials", trials, 1, 10**14)
+        self._set_with_tail(tail, trials=trials, p=_optional("p", p, 0, 1))
+
+    def _dispersion_and_mean(self) -> tuple[float | None, float | None]:
+        assert self.trials is not None
+        return -1 / self.trials, None
+
+
+class BetaBinomial(_OfTrials):
+    """The binomial law whose p varies from draw to draw, as Beta(a, b) does.
+
+    `a` and `b` are estimated if None. Counts that are not overdispersed make both infinite: the
+    binomial law. `trials` and `tail` are as for `Binomial`.
+
+    Examples
+    --------
+    >>> import rmsgof
+    >>> result = rmsgof.gof_test([30, 22, 18, 17, 13], rmsgof.models.BetaBinomial(), rng=1)
+    >>> round(result.params["a"], 2), round(result.params["b"], 2)
+    (0.76, 1.14)
+    """
+
+    __module__ = "rmsgof.models"
+    _parameters = ("a", "b")
+    a: float | None
+    b: float | None
+
+    def __init__(
+        self,
+        trials: int | None = None,
+        a: float | None = None,
+        b: float | None = None,
+        tail: TailName = "open",
+    ) -> None:
+        trials = None if trials is None else whole_number("trials", trials, 1, 10**6)
+        a, b = _optional("a", a, 1e-6, 1e12), _optional("b", b, 1e-6, 1e12)
+        self._set_with_tail(tail, trials=trials, a=a, b=b)
+
+    def _on_window(self, bins: int, first: int, starts: Sequence[int] = ()) -> Family:
+        window = (bins, Tail.__members__[self.tail], first)
+        arguments = (window, self.trials, self.a, self.b, starts)
+        return Family("beta_binomial_model", *arguments, named=self._named)
+
+    def _grouped(self, bins: int, first: int, starts: Sequence[int]) -> Family:
+        return self._on_window(bins, first, starts)

@@ -26,6 +26,11 @@ class Family:
     A pickle keeps the call alone, which is all that a worker needs.
     """
 
+    #: For each of the user's bins, the family's bin; None if the family only adds some at the end.
+    places: Integers | None = None
+    #: False if the number of parameters depends on the counts.
+    counts_parameters = True
+
     def __init__(
         self, factory: str, *arguments: Any, named: Namer = _nothing, sorts_from: int | None = None
     ) -> None:
@@ -49,6 +54,14 @@ class Family:
     def bins(self) -> int:
         return self.native.bins
 
+    def laid_out(self, counts: Floats) -> Floats:
+        """The user's counts, as the engine takes them."""
+        if self.places is None:
+            return counts
+        tables = np.zeros((len(counts), self.bins))
+        tables[:, self.places] = counts
+        return tables
+
     def order(self, counts: Floats) -> Integers | None:
         """For each of the model's bins, the user's bin that went there; None if they coincide."""
         if (head := self.sorts_from) is None:
@@ -66,6 +79,7 @@ class Widened(Family):
 
     def __init__(self, family: Family, counts: Floats) -> None:
         super().__init__("", family, counts, named=family.named, sorts_from=family.sorts_from)
+        self.counts_parameters = family.counts_parameters
 
     def _build(self) -> core.Model:
         family, counts = self.arguments

@@ -1,6 +1,6 @@
 """What a model is."""
 
-from typing import ClassVar, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from rmsgof._arguments import Floats
 from rmsgof._input.counts import Layout
@@ -10,7 +10,7 @@ from rmsgof._stored import Specification
 from rmsgof.models._family import Family
 
 #: What a result is of. It chooses the plot, and the measure of effect.
-Picture: TypeAlias = Literal["bins", "count law", "genotypes", "independence"]
+Picture: TypeAlias = Literal["bins", "count law", "genotypes", "independence", "power law"]
 
 
 class Model(Specification):
@@ -19,9 +19,9 @@ class Model(Specification):
     __module__ = "rmsgof.models"
 
     #: How many trailing axes of `observed` make one table.
-    _axes: ClassVar[int] = 1
-    _kind: ClassVar[Kind] = "bins"
-    _shown_as: ClassVar[Picture] = "bins"
+    _axes: int = 1
+    _kind: Kind = "bins"
+    _shown_as: Picture = "bins"
 
     @property
     def _wanted(self) -> Wanted:

@@ -22,11 +22,13 @@ from rmsgof._arguments import (
 from rmsgof._input.counts import without_rounding
 from rmsgof.models import Probabilities
 from rmsgof.models._specified import Frozen, as_model, check_bin_count
-from rmsgof.reference._models import Twin, twin_of
+from rmsgof.reference._models import twin_of
 from rmsgof.reference._statistics import Formula, bin_weights, formula_of
+from rmsgof.reference._twin import Twin
 from rmsgof.reference._weighted_chi2 import WeightedChi2
 from rmsgof.statistics import RMS, PowerDivergence, Statistic, WeightedRMS
 from rmsgof.statistics._lookup import as_statistic
+from rmsgof.statistics._named import KolmogorovSmirnov
 
 MOST_TABLES = 2_000_000
 
@@ -53,7 +55,8 @@ class Test:
 
     def __init__(self, table: Floats, twin: Twin, formula: Formula, means: Floats | None) -> None:
         self.twin, self.formula, self.means = twin, formula, means
-        counts = np.pad(table.ravel(), (0, twin.bins - table.size))
+        added = (twin.bins - table.size) // twin.strata
+        counts = np.pad(table.reshape(twin.strata, -1), [(0, 0), (0, added)]).ravel()
         self.order = np.arange(twin.bins) if twin.order is None else twin.order(counts)
         self.counts = counts[self.order]
         self.theta = twin.fit(self.counts)
@@ -86,7 +89,7 @@ class Test:
         reached = tried = 0
         while tried < replicates:
             size = min(replicates - tried, 1 + 100_000 // self.twin.bins, 1000)
-            if self.twin.shuffle is not None:
+            if self.twin.shuffle is not None and sampling != "poisson":
                 tables = np.array([self.twin.shuffle(rng, self.counts) for _ in range(size)])
             elif sampling == "poisson":
                 tables = rng.poisson(self.expected, (size, self.twin.bins))
@@ -116,7 +119,7 @@ class Test:
 
     def limit(self, statistic: Statistic) -> float:
         """The logarithm of the asymptotic p-value."""
-        if self.twin.order is not None or self.theta.dtype.kind != "f":
+        if self.twin.discrete or self.twin.order is not None or self.theta.dtype.kind != "f":
             raise ValueError('a discrete parameter has no limit law; use method="monte-carlo"')
         possible = self.p > 0
         root = np.sqrt(self.p[possible])
@@ -192,7 +195,10 @@ def gof_test(
     for table in counts.reshape(-1, *counts.shape[len(batch) :]):
         if means is None and not table.any():
             raise ValueError("observed is all zero: a test needs at least one draw")
-        test = Test(table, twin_of(model, table), formula_of(statistic, sampling), means)
+        twin, formula = twin_of(model, table), formula_of(statistic, sampling, table.shape)
+        if isinstance(statistic, KolmogorovSmirnov):
+            formula = twin.distance or formula
+        test = Test(table, twin, formula, means)
         tried = 0
         if method == "asymptotic":
             p = math.exp(log_p := test.limit(statistic))
@@ -203,7 +209,11 @@ def gof_test(
                 p, tried = test.simulate(sampling, replicates, stop_after or math.inf, generator)
             log_p = math.log(p) if p else -math.inf
         rows.append((test.value, p, log_p, math.sqrt(p * (1 - p) / tried) if tried else 0.0, tried))
-        expected.append(test.expected[np.argsort(test.order)][: table.size])
+        expected.append(
+            test.expected[np.argsort(test.order)].reshape(twin.strata, -1)[
+                :, : table.size // twin.strata
+            ]
+        )
         params.append(test.twin.named(test.theta))
 
     def by_test(values: Any) -> Any:

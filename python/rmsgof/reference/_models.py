@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,34 +10,8 @@ from scipy import optimize, special, stats
 
 from rmsgof import models
 from rmsgof._arguments import Floats
-
-
-@dataclass(frozen=True)
-class Twin:
-    """A model over `bins` bins. theta holds the estimated parameters only."""
-
-    bins: int
-    #: Proportional to the probabilities at theta.
-    weights: Callable[[Floats], Any]
-    #: The estimate of theta from one table; None if there is nothing to estimate.
-    estimate: Callable[[Floats], Any] | None = None
-    named: Callable[[Floats], dict[str, Any]] = lambda theta: {}
-    #: For rows of counts, the bin that goes in each place; None if the order is given.
-    order: Callable[[Floats], Any] | None = None
-    open_tail: bool = False
-    #: The margins that replicates keep, as a matrix that maps a table to them.
-    kept: Floats | None = None
-    #: Draws one table with the margins of another.
-    shuffle: Callable[[np.random.Generator, Floats], Any] | None = None
-
-    def probabilities(self, theta: Floats) -> Floats:
-        weights = np.asarray(self.weights(theta), dtype=float).ravel()
-        return np.asarray(weights / weights.sum())
-
-    def fit(self, counts: Floats) -> Floats:
-        if self.estimate is None:
-            return np.empty(0)
-        return np.atleast_1d(self.estimate(counts if counts.any() else np.ones_like(counts)))
+from rmsgof.reference._composite import hierarchical, power_law, stratified
+from rmsgof.reference._twin import Twin
 
 
 def maximise(
@@ -57,7 +31,7 @@ def maximise(
 
 
 def count_law(model: Any, counts: Floats, first: int) -> Twin:
-    """Poisson, geometric, binomial and negative binomial laws, and frozen SciPy ones."""
+    """The count laws of `rmsgof.models`, and frozen SciPy ones."""
     values = first + np.arange(len(counts))
     mean = max(float(values @ counts / max(counts.sum(), 1)), 0.01)
     tail = getattr(model, "tail", "open")
@@ -71,6 +45,9 @@ def count_law(model: Any, counts: Floats, first: int) -> Twin:
         case models.Binomial():
             trials = model.trials or values[-1]
             starts, law = {"p": min(mean / trials, 0.99)}, lambda p: (stats.binom, trials, p)
+        case models.BetaBinomial():
+            trials = model.trials or values[-1]
+            starts, law = {"a": 1.0, "b": 1.0}, lambda a, b: (stats.betabinom, trials, a, b)
         case models.NegativeBinomial():
             starts = {"size": 2.0, "mean": mean}
             law = lambda size, mean: (  # noqa: E731
@@ -103,12 +80,29 @@ def count_law(model: Any, counts: Floats, first: int) -> Twin:
         while weights(theta, bins)[-1] * counts.sum() > 1e-12 and bins < 2**16:
             bins += 1 + bins // 4
         bins += 1
-    return Twin(
+    twin = Twin(
         bins,
         lambda t: weights(t, bins),
         estimate if free else None,
         named,
         open_tail=tail == "open",
+    )
+    return with_fixed_events(twin) if getattr(model, "conditional", False) else twin
+
+
+def with_fixed_events(poisson: Twin) -> Twin:
+    values = np.arange(poisson.bins)
+
+    def shuffle(rng: np.random.Generator, counts: Floats) -> Any:
+        draws = int(counts.sum())
+        each = rng.multinomial(int(counts @ values), np.full(draws, 1 / draws))
+        return np.bincount(each, minlength=poisson.bins)
+
+    return replace(
+        poisson,
+        estimate=lambda c: c @ values / c.sum(),
+        kept=values[None].astype(np.float64),
+        shuffle=shuffle,
     )
 
 
@@ -165,11 +159,46 @@ def independence(shape: tuple[int, ...], fixed: str | None) -> Twin:
     return replace(twin, kept=margins[:rows] if fixed == "rows" else margins, shuffle=shuffle)
 
 
-def symmetry(side: int) -> Twin:
-    return Twin(
+def symmetry(side: int, conditional: bool) -> Twin:
+    def shuffle(rng: np.random.Generator, counts: Floats) -> Any:
+        table = counts.reshape(side, side).astype(int)
+        swapped = rng.binomial(table, 0.5)
+        return (table - swapped + swapped.T).ravel()
+
+    twin = Twin(
         side * side,
         lambda theta: theta.reshape(side, side) + theta.reshape(side, side).T,
         lambda counts: counts / counts.sum(),
+    )
+    cells = np.eye(side * side)
+    pairs = cells + cells.reshape(side, side, -1).swapaxes(0, 1).reshape(cells.shape)
+    return replace(twin, kept=pairs, shuffle=shuffle) if conditional else twin
+
+
+def x_linked(conditional: bool) -> Twin:
+    """theta is the frequency of A, and the share of males."""
+    copies = np.array([[2.0, 1, 0, 1, 0], [0, 1, 2, 0, 1]])
+    is_male = np.array([0.0, 0, 0, 1, 1])
+
+    def weights(theta: Floats) -> Any:
+        p, males = theta
+        sexes = np.where(is_male, males, 1 - males)
+        return sexes * [1, 2, 1, 1, 1] * p ** copies[0] * (1 - p) ** copies[1]
+
+    def shuffle(rng: np.random.Generator, counts: Floats) -> Any:
+        pool = rng.permutation(np.repeat([0, 1], (copies @ counts).astype(int)))
+        males = int(is_male @ counts)
+        bins = np.append(3 + pool[:males], pool[males:].reshape(2, -1).sum(axis=0))
+        return np.bincount(bins, minlength=5)
+
+    twin = Twin(
+        5,
+        weights,
+        lambda c: [copies[0] @ c / (copies @ c).sum(), is_male @ c / c.sum()],
+        lambda theta: {"frequencies": np.array([theta[0], 1 - theta[0]])},
+    )
+    return (
+        replace(twin, kept=np.vstack([copies, is_male]), shuffle=shuffle) if conditional else twin
     )
 
 
@@ -235,7 +264,17 @@ def twin_of(model: models.Model, table: Floats, first: int = 0) -> Twin:
         case models.Independence():
             return independence(table.shape, model.fixed)
         case models.Symmetry():
-            return symmetry(len(table))
+            return symmetry(len(table), model.conditional)
+        case models.Stratified():
+            parts = table.reshape(-1, *table.shape[model.axes :])
+            inner = max((twin_of(model.model, x) for x in parts if x.any()), key=lambda x: x.bins)
+            return stratified(inner, table.shape[: model.axes])
+        case models.LogLinear():
+            return hierarchical(model, table.shape)
+        case models.PowerLaw():
+            return power_law(model, bins)
+        case models.HardyWeinberg(x_linked=True):
+            return x_linked(model.conditional)
         case models.HardyWeinberg():
             return hardy_weinberg(bins, model.conditional)
         case models.Ranked():

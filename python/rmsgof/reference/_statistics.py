@@ -50,14 +50,28 @@ def cramer_von_mises(c: Floats, e: Floats) -> Floats:
     return np.asarray((e * np.cumsum(c - e, axis=-1) ** 2).sum(axis=-1) / total(e) ** 2)
 
 
+def mantel_haenszel(c: Floats, e: Floats, shape: tuple[int, ...]) -> Floats:
+    def covariance(totals: Floats) -> Floats:
+        return np.asarray(np.diag(totals) - np.outer(totals, totals) / totals.sum())
+
+    values = []
+    for table, gaps in zip(c.reshape(len(c), -1, *shape[-2:]), c - e, strict=True):
+        gap = gaps.reshape(len(table), -1).sum(axis=0)
+        spread = np.zeros((len(gap), len(gap)))
+        for x in table[table.sum(axis=(1, 2)) > 1]:
+            spread += np.kron(covariance(x.sum(axis=1)), covariance(x.sum(axis=0))) / (x.sum() - 1)
+        values.append(gap @ np.linalg.pinv(spread, 1e-12) @ gap)
+    return np.array(values)
+
+
 def bin_weights(statistic: RMS | WeightedRMS, bins: int) -> Floats:
     """The statistic's weights, with the last one repeated along an open tail."""
     weights = np.ones(1) if statistic.weights is None else statistic.weights.ravel()
     return np.pad(weights, (0, bins - len(weights)), "edge")
 
 
-def formula_of(statistic: Statistic, sampling: str) -> Formula:
-    """The twin of a statistic."""
+def formula_of(statistic: Statistic, sampling: str, shape: tuple[int, ...] = ()) -> Formula:
+    """The twin of a statistic, on tables of that shape."""
     if isinstance(statistic, RMS | WeightedRMS):
         return lambda c, e: rms(c, e, bin_weights(statistic, c.shape[-1]))
     if isinstance(statistic, PowerDivergence):
@@ -68,6 +82,7 @@ def formula_of(statistic: Statistic, sampling: str) -> Formula:
         "nll": partial(negative_log_likelihood, sampling=sampling),
         "ks": kolmogorov_smirnov,
         "cvm": cramer_von_mises,
+        "cmh": partial(mantel_haenszel, shape=shape),
         **_entropic.STATISTICS,
         **_sparse.STATISTICS,
     }

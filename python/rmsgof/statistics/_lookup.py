@@ -4,12 +4,14 @@ from rmsgof._hints import did_you_mean
 from rmsgof.statistics import _named
 from rmsgof.statistics._callback import Callback
 from rmsgof.statistics._divergence import POWERS, PowerDivergence
+from rmsgof.statistics._mantel_haenszel import MantelHaenszel
 from rmsgof.statistics._statistic import Statistic
 
 NAMED: dict[str, Statistic] = {
     "rms": _named.RMS(),
     **{name: PowerDivergence(power) for name, power in POWERS.items()},
     **_named.NAMED,
+    "cmh": MantelHaenszel(),
 }
 
 
