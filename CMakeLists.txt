@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(rmsgof VERSION 0.2.0 LANGUAGES CXX)
+project(rmsgof VERSION 0.3.0 LANGUAGES CXX)
 
 option(RMSGOF_PYTHON "Build the Python extension" OFF)
 option(RMSGOF_TESTS "Build the C++ tests" OFF)

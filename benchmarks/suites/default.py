@@ -23,6 +23,11 @@ def batch(p: Any, deviant: Any, share: float, draws: int = 100) -> dict[str, Con
     return default(tables.reshape(rows, *np.shape(p)), model)
 
 
+def rare_event() -> dict[str, Contender]:
+    options = {"method": "rare-event", "n_resamples": 10_000, "rng": 1, "workers": 1}
+    return {OURS: Contender(partial(rmsgof.gof_test, [62] + [18] * 19, **options))}
+
+
 def ranked_words() -> dict[str, Contender]:
     return default(np.random.default_rng(0).multinomial(200_000, zipf(20_000)), Ranked(Zipf()))
 
@@ -38,6 +43,7 @@ CASES = [
     Case(name, "call", contenders)
     for name, contenders in {
         "20 bins, p = 4e-35": partial(default, [96] + [16] * 19),
+        '"rare-event" to 20%, 20 bins, p = 1e-10': rare_event,
         "2 x 2, p = 1e-22": partial(default, [[100, 25], [25, 100]], Independence()),
         "10,000 rows of 10 bins, 100 draws": partial(TEN_BINS, 0),
         "the same, 3% of them far off": partial(TEN_BINS, 0.03),

@@ -6,7 +6,7 @@ Start with `gof_test`. Names and submodules load on first use, which keeps the i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from rmsgof import contour as contour

@@ -15,6 +15,7 @@ from rmsgof._problem import read_problem
 from rmsgof._results.comparison import Comparison
 from rmsgof._results.report import results_of
 from rmsgof._results.result import GofResult
+from rmsgof._results.sides import warn_of_accidental_side
 from rmsgof.statistics._lookup import as_statistic
 from rmsgof.statistics._statistic import Statistic
 
@@ -220,4 +221,7 @@ def _run(
     settings = Settings(method, options.replicates, options.stop_after, key)
     if method == "auto":
         warn_of_long_default(problem.job, settings)
-    return results_of(problem, run_job(problem.job, settings, options.workers), method)
+    results = results_of(problem, run_job(problem.job, settings, options.workers), method)
+    if problem.layout.unordered:
+        warn_of_accidental_side(results[0])
+    return results

@@ -41,11 +41,21 @@ _SYNONYMS = {
     "workers": "njobs threads nthreads",
     "statistic": "stat test lambda",
     "mid_p": "midp",
+    "dof": "df parameter degreesoffreedom",
+    "pvalue": "p pval",
+    "qvalue": "padj fdr q",
+    "effect_size": "cramersv cramerv cohensw",
+    "adjusted_residuals": "stdres standardizedresiduals",
 }
 _ADVICE = {
     "ddof": "a model from rmsgof.models fits its parameters itself, and counts them",
     "models": "test each model in a call of its own, and compare the results' aic",
     "axis": "the bins are the last axis; rms_test and chisquare take axis",
+    "by": "name a frame's columns with tally(frame, by=[...], weights=...), strata first",
+    "summary": "print the result, or use to_frame()",
+    "McNemar": "use Symmetry(conditional=True)",
+    "ZeroInflatedPoisson": "use FreeHead(1, Poisson())",
+    "ZeroInflatedNegativeBinomial": "use FreeHead(1, NegativeBinomial())",
 }
 
 
@@ -57,6 +67,15 @@ def did_you_mean(word: str, options: Collection[str]) -> str:
     known = [option for option in options if plain in _SYNONYMS.get(option, "").split()]
     close = known or get_close_matches(word.lower(), options, n=1)
     return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def _hint(word: str, options: Collection[str]) -> str:
+    return f": {_ADVICE[word]}" if word in _ADVICE else did_you_mean(word, options)
+
+
+def no_attribute(owner: str, name: str, known: Collection[str]) -> AttributeError:
+    public = [one for one in known if not one.startswith("_")]
+    return AttributeError(f"{owner} has no attribute {name!r}{_hint(name, public)}")
 
 
 def hinting(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -75,9 +94,8 @@ def hinting(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
             if not unknown or (error.__traceback__ and error.__traceback__.tb_next):
                 raise
         word, called = unknown[0], function.__qualname__.removesuffix(".__init__")
-        hint = f": {_ADVICE[word]}" if word in _ADVICE else did_you_mean(word, names)
         raise TypeError(
-            f"{called}() got an unexpected keyword argument {word!r}{hint}; it takes "
+            f"{called}() got an unexpected keyword argument {word!r}{_hint(word, names)}; it takes "
             + ", ".join(names)
         )
 

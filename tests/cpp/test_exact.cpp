@@ -71,7 +71,9 @@ TEST(exact_tests_check_their_arguments) {
     CHECK_THROWS(std::invalid_argument,
                  exact_size({{2, counts, wrong}, nullptr, {}, {statistic.get()}}));
   }
-  CHECK_THROWS(TooLarge, exact_test(large, *fixed_model(large), *statistic));
+  Values uneven = large;
+  for (std::size_t i = 0; i < uneven.size(); i += 2) uneven[i] += 60;
+  CHECK_THROWS(TooLarge, exact_test(uneven, *fixed_model(large), *statistic));
 }
 
 TEST(an_exact_test_can_be_interrupted) {

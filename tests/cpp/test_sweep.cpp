@@ -166,7 +166,7 @@ bool within_simulation_error(double first, double second) {
 std::string disagreement(const Line& line, const Problem& problem) {
   const Sampling sampling = line.sampling == "poisson" ? Sampling::poisson : Sampling::multinomial;
   const auto statistic = statistics(problem.counts.size(), sampling).at(line.statistic);
-  // Where an open tail is cut changes the replicates, and the last digits of the rest.
+  // Where an open tail is cut changes the last digits.
   const bool open = problem.open_tail();
   const double tolerance = open ? 1e-6 : 1e-7;
   std::map<TestMethod, double> pvalues;
@@ -186,7 +186,8 @@ std::string disagreement(const Line& line, const Problem& problem) {
     if (!close(found->statistic, *line.value, tolerance)) {
       return name + " has the value " + std::to_string(found->statistic);
     }
-    const bool agrees = open && method == TestMethod::monte_carlo
+    // Another release's samplers give other replicates.
+    const bool agrees = method == TestMethod::monte_carlo
                             ? within_simulation_error(found->pvalue, std::exp(*recorded))
                             : close(found->log_pvalue, *recorded, tolerance);
     if (!agrees) return name + " has log p = " + std::to_string(found->log_pvalue);

@@ -3,6 +3,7 @@
 
 #include "check.hpp"
 #include "rmsgof/chi2.hpp"
+#include "rmsgof/fit_quantity.hpp"
 #include "rmsgof/gof.hpp"
 #include "rmsgof/limit.hpp"
 #include "rmsgof/models.hpp"
@@ -207,6 +208,45 @@ TEST(parts_that_run_elsewhere_and_out_of_order_change_nothing) {
     CHECK(std::ranges::equal(test(batch, list, options), local, same));
     CHECK(runner.done > 2 && progress.tables == 2);
     CHECK(stop_after > 0 || progress.replicates == 10'000);
+  }
+}
+
+TEST(one_side_and_mid_p_on_the_tea_tasting_table) {
+  // Of the 70 ways, 1 has four cups right and 16 have three.
+  const Values cups{3, 1, 1, 3};
+  const auto fisher = independence(2, 2, FixedMargins::both);
+  TestOptions options{.alternative = Alternative::greater};
+  CHECK_NEAR(test(cups, *fisher, *rms(), options).pvalue, 17.0 / 70, 1e-13);
+  options.mid_p = true;
+  CHECK_NEAR(test(cups, *fisher, *rms(), options).pvalue, 9.0 / 70, 1e-13);
+  // Two strata: 1 + 2 * 16 + 16^2 + 2 * 36 ways to have six or more right.
+  options.mid_p = false;
+  const Values twice{3, 1, 1, 3, 3, 1, 1, 3};
+  CHECK_NEAR(test(twice, *stratified(fisher, 2), *rms(), options).pvalue, 361.0 / 4900, 1e-13);
+}
+
+TEST(a_fit_has_its_quantities) {
+  const Values counts{30, 10, 20, 40};
+  const auto model = independence(2, 2, FixedMargins::none);
+  const TestBatch batch{4, counts, model.get()};
+  CHECK(fit_quantity(batch, FitQuantity::degrees_of_freedom).values == Values{1});
+  // expected (1 - row share) (1 - column share)
+  CHECK_NEAR(fit_quantity(batch, FitQuantity::residual_variances).values[0], 20 * 0.6 * 0.5, 1e-12);
+}
+
+TEST(tables_in_lanes_are_fitted_as_rows_are) {
+  for (const auto& model : {independence(3, 2, FixedMargins::none),
+                            independence(2, 3, FixedMargins::rows), hardy_weinberg(3, false)}) {
+    Values lanes(6 * kLaneTables), fitted(lanes.size()), row(6), expected(6);
+    Values parameters(model->parameter_count());
+    for (std::size_t i = 0; i < lanes.size(); ++i) lanes[i] = static_cast<double>(i * i % 7);
+    CHECK(model->fit_lanes(lanes, {}, fitted));
+    for (std::size_t table = 0; table < kLaneTables; ++table) {
+      for (std::size_t bin = 0; bin < 6; ++bin) row[bin] = lanes[bin * kLaneTables + table];
+      model->fit(row, {}, expected, parameters);
+      for (std::size_t bin = 0; bin < 6; ++bin)
+        CHECK_NEAR(fitted[bin * kLaneTables + table], expected[bin], 1e-13);
+    }
   }
 }
 

@@ -38,6 +38,25 @@ def test_jacobi_keeps_small_eigenvalues_of_a_graded_matrix(solve):
     assert_allclose(solve(a)[0], wanted, 1e-13)
 
 
+@pytest.mark.parametrize(
+    "kind", ["definite", "singular", "zero row", "indefinite", "tiny negative"]
+)
+def test_jacobi_on_matrices_large_enough_to_factor(kind):
+    rng = np.random.default_rng(0)
+    grades = rng.permutation(np.logspace(0, -20 * (kind not in ("singular", "indefinite")), 20))
+    a = np.corrcoef(rng.normal(size=(20, 12 if kind == "singular" else 80)))
+    a = (a + a.T - 2.5 * np.eye(20) * (kind == "indefinite")) * np.outer(grades, grades)
+    if kind in ("zero row", "tiny negative"):
+        a[3] = a[:, 3] = 0
+        a[3, 3] = -1e-60 * (kind != "zero row")
+    with mpmath.workdps(120):
+        wanted = sorted(map(float, mpmath.eigsy(mpmath.matrix(a.tolist()), eigvals_only=True)))
+    values, vectors = jacobi_eigh(a)
+    assert_allclose(values, wanted, 1e-12, atol=1e-14 if kind == "singular" else 1e-100)
+    assert_allclose(vectors.T @ vectors, np.eye(20), atol=1e-14)
+    assert_allclose(a @ vectors, vectors * values, atol=1e-13)
+
+
 @each_solver
 @pytest.mark.parametrize("a", [[1, 2], [[1, 2, 3]], [[1, 2], [3, 4]], [[np.nan]]])
 def test_jacobi_refuses_bad_matrices(solve, a):

@@ -120,7 +120,7 @@ def test_an_executor_and_an_early_stop_change_nothing():
             )
         law = stats.hypergeom(24, 12, 11)
         assert alone.pvalue == pytest.approx(law.cdf(3) - law.pmf(3) / 2, abs=4 * alone.stderr)
-    assert "less (one-sided)" in repr(alone)
+    assert "less (too few in cell (0, 0))" in repr(alone)
     assert "mid-p" in repr(alone)
 
 

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "input.hpp"
 #include "outcomes.hpp"
@@ -46,7 +47,8 @@ std::shared_ptr<Model> any_model(Input& in, int depth = 0);
 
 std::shared_ptr<Model> any_structured_model(Input& in, Window window, std::optional<double> first,
                                             std::optional<double> second, int depth) {
-  const std::size_t side = in.below(5);
+  const std::size_t side = in.one_in(16) ? 0 : 1 + in.below(4);
+  const bool careless = in.one_in(8);
   switch (in.below(depth < 2 ? 8 : 6)) {
     case 0:
       return conditional_poisson_model(window.bins);
@@ -55,14 +57,25 @@ std::shared_ptr<Model> any_structured_model(Input& in, Window window, std::optio
     case 2:
       return x_linked_hardy_weinberg(in.one_in(2));
     case 3:
-      return beta_binomial_model(window, static_cast<double>(in.size()), first, second);
+      return beta_binomial_model(
+          window, static_cast<double>(careless ? in.size() : window.first + window.bins), first,
+          second);
     case 4:
-      return power_law(window.bins, first, in.one_in(2) ? second : std::optional<double>(side));
+      return power_law(window.bins, first && !careless ? 1 + *first : first,
+                       careless       ? second
+                       : in.one_in(2) ? std::optional<double>(side)
+                                      : std::nullopt);
     case 5: {
       const std::vector<std::size_t> shape{side, 2, 1 + in.below(3)};
       std::vector<std::vector<std::size_t>> margins(in.below(4));
-      for (auto& axes : margins) axes = {in.below(3), in.below(in.one_in(8) ? 4 : 3)};
-      return log_linear(shape, margins, in.one_in(3) ? in.counts(2 * side * shape[2]) : Values{});
+      for (auto& axes : margins) {
+        const std::size_t axis = in.below(3);
+        axes = {axis, careless ? in.below(4) : (axis + 1) % 3};
+      }
+      if (!careless) margins.push_back({in.below(3)});
+      Values zeros = in.one_in(3) ? in.counts(2 * side * shape[2]) : Values{};
+      for (double& mark : zeros) mark = careless ? mark : mark == 1;
+      return log_linear(shape, margins, zeros);
     }
     default:
       return stratified(any_model(in, depth + 1), side);
@@ -143,7 +156,7 @@ std::shared_ptr<Statistic> any_statistic(Input& in, std::size_t bins, int depth 
     case 15:
       return entropic_heuristic();
     case 16:
-      return cochran_mantel_haenszel(1 + choice, 1 + size % 4);
+      return size % 4 == 0 ? cochran_mantel_haenszel(1 + choice, 1 + size / 4) : rms();
     case 19: {
       const auto moments = static_cast<Moments>(in.below(3));
       return grouped(any_statistic(in, bins, 1), size, static_cast<Grouping>(choice), moments);
@@ -193,14 +206,15 @@ void test_any_batch(Input& in) {
   const Statistic* const both[] = {first.get(), second.get()};
   const StatisticList statistics(both, 1 + in.below(2));
   const Run run = any_run(in);
-  const TestOptions options{.method = static_cast<TestMethod>(in.below(5)),
-                            .sampling = in.one_in(3) ? Sampling::poisson : Sampling::multinomial,
-                            .replicates = run.replicates,
-                            .stop_after = run.stop_after,
-                            .seed = run.seed,
-                            .threads = run.threads,
-                            .alternative = static_cast<Alternative>(in.one_in(8) ? in.below(3) : 0),
-                            .mid_p = in.one_in(4)};
+  const TestOptions options{
+      .method = static_cast<TestMethod>(in.below(5)),
+      .sampling = in.one_in(3) ? Sampling::poisson : Sampling::multinomial,
+      .replicates = run.replicates,
+      .stop_after = run.stop_after,
+      .seed = run.seed,
+      .threads = run.threads,
+      .alternative = static_cast<Alternative>(in.one_in(bins <= 4 ? 4 : 32) ? in.below(3) : 0),
+      .mid_p = in.one_in(4)};
   const TestBatch batch{bins, counts, model.get(), weights};
   fit_quantity(batch, static_cast<FitQuantity>(in.below(5)), options.sampling);
   const double seconds = plan_test(batch, statistics, options).seconds;
@@ -306,8 +320,16 @@ void query_a_law(Input& in) {
 }
 
 void diagonalise(Input& in) {
-  const std::size_t size = in.below(7);
+  const std::size_t size = in.one_in(4) ? 17 + in.below(4) : in.below(7);
   Values matrix = in.weights(size * size, true);
+  // Semidefinite matrices have a route of their own.
+  if (size > 7 && matrix.size() == size * size) {
+    const Values factor = std::exchange(matrix, Values(size * size));
+    for (std::size_t k = 0, rank = 1 + in.below(size); k < rank; ++k) {
+      for (std::size_t i = 0; i < matrix.size(); ++i)
+        matrix[i] += factor[k * size + i / size] * factor[k * size + i % size];
+    }
+  }
   for (std::size_t i = 0; i < matrix.size() && matrix.size() == size * size; ++i) {
     matrix[i] = matrix[i % size * size + i / size];
   }

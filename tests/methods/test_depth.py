@@ -100,7 +100,7 @@ def test_an_approximate_limit_is_not_below_the_tables_own_probability():
 
 
 def test_a_bound_is_shown_as_one():
-    result = default([79] + [19] * 9, statistic="ks", n_resamples=999)
+    result = default([79] + [19] * 9, statistic="cvm", n_resamples=999)
     assert (result.method, result.pvalue) == ("monte-carlo", pytest.approx(1e-3))
     assert "upper bound" in result.notes[0]
     assert "<= 0.001" in repr(result)

@@ -173,7 +173,7 @@ def test_a_callback_gets_batches():
         (50, 200, None, "rms"),
         (100_000, 1, None, "pearson"),
         (3, 1e14, None, "g"),
-        (12, 10, None, "ks"),
+        (12, 10, None, "cvm"),
         (10, 10, Zipf(), "rms"),
         ((10, 10), 10, FISHER, "nll"),
         ((2, 2), 1e8, Independence(), "pearson"),

@@ -27,6 +27,9 @@ def replicates(observed, model, count):
     [
         [[3, 9], [7, 2]],
         [[40, 2], [55, 1]],
+        [[12, 9], [10, 11]],
+        [[1, 30], [0, 60]],
+        [[1, 1], [500, 900]],
         [[300, 500], [450, 350]],
         [[900, 20_000], [4000, 70_000]],
         [[30_000, 50_000], [45_000, 35_000]],
@@ -39,6 +42,19 @@ def test_two_by_two_is_hypergeometric(table):
     values = np.arange(min(a + b, a + c) + 1)
     law = np.exp(stats.hypergeom.logpmf(values, a + b + c + d, a + b, a + c))
     assert_law(np.bincount(tables[:, 0], minlength=len(law)), law)
+
+
+def test_the_hat_of_the_ratio_of_uniforms_covers_every_small_law():
+    """The kernel uses Stadlober's hat (1990) whatever the mean."""
+    for total in (*range(2, 60), 1000):
+        sizes = np.unique(np.geomspace(1, total - 1, 60).round())
+        taken, marked, k = sizes[:, None, None], sizes[:, None], np.arange(total)
+        variance = taken * marked * (total - taken) * (total - marked) / total**2 / (total - 1)
+        reach = abs(k - taken * marked / total) + 0.5
+        parts = k, taken - k, marked - k, total - taken - marked + k
+        logs = -sum(special.gammaln(x + 1) for x in parts)
+        needed = 2 * reach * np.exp((logs - logs.max(axis=-1, keepdims=True)) / 2)
+        assert (needed <= 1.7155277699214135 * np.sqrt(variance + 0.5) + 0.8989161620588988).all()
 
 
 def test_a_rare_cell_of_a_vast_table():

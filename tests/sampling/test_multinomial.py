@@ -21,10 +21,15 @@ def draw(p, draws, hint, tables):
 
 
 REGIMES = {
-    "single draws": (10, 12, 10**6),
-    "single draws, many": (10, 300, 2),
-    "one proposal": (10, 100, 10**6),
-    "several proposals": (45, 8297, 10**6),
+    "bytes": (10, 12, 10**6),
+    "bytes, in several rounds": (7, 700, 2),
+    "bytes, with bins too light for one": (64, 130, 8),
+    "single draws": (70, 40, 10**6),
+    "one proposal": (12, 2000, 10**6),
+    "a head of 8": (20, 5000, 10**6),
+    "a head and several proposals": (45, 8297, 10**6),
+    "a head of 16": (100, 100_000, 10**6),
+    "many proposals, with no head": (12, 10**7, 10**6),
     "many proposals": (20, 10**7, 10**6),
     "binomials by inversion and rejection": (30, 5000, 1),
     "binomials, vast draws": (6, 10**11, 10**6),
@@ -67,6 +72,16 @@ def test_a_rare_bin_gets_its_share(draws, hint):
     tables = draw([0.6, 1e-3 / draws, 0.4, 0.0], draws, hint, 400_000)
     assert abs(tables[:, 1].sum() - 400) < SIGMAS * 20
     assert not tables[:, 3].any()
+
+
+@pytest.mark.parametrize("tables", [1, 3, 20])
+def test_fewer_tables_than_lanes(tables):
+    generator = CMWC(tables)
+    drawn = np.vstack(
+        [generator.multinomial(300, [5, 3, 2], tables) for _ in range(6000 // tables)]
+    )
+    assert (drawn.sum(axis=1) == 300).all()
+    assert_drawn_from(drawn[:, 1], stats.binom(300, 0.3))
 
 
 def test_bins_rarer_than_one_random_word():

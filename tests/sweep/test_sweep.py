@@ -7,8 +7,6 @@ from support import SIGMAS, assert_estimates
 from sweep_cases import METHODS, PROBLEMS, REPLICATES, SAMPLINGS, STATISTICS, read_record, run
 
 RECORD = read_record()
-# Release 0.1.0 simulated this law on bins that it cannot reach, and so drew other replicates.
-CUT_SOONER = ("poisson-all-zero", "nll", "poisson", "monte-carlo")
 
 
 def test_the_record_is_whole():
@@ -33,7 +31,9 @@ def test_each_case(problem, sampling):
         results = {method: run(*case, method) for method in METHODS}
         for (method, result), log_p in zip(results.items(), recorded, strict=True):
             assert (result is None) == (log_p is None), (case, method)
-            if (*case, method) == CUT_SOONER:
+            if result is not None and method == "monte-carlo":
+                # Another release's samplers give other replicates.
+                assert result.statistic == pytest.approx(value, rel=1e-7, abs=1e-7), case
                 assert_estimates(result, math.exp(log_p), result.stderr)
             elif result is not None and not was_wrong(*case, method):
                 found = result.statistic, result.log_pvalue

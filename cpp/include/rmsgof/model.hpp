@@ -61,6 +61,15 @@ class Model {
   virtual void fit_rows(std::span<const double> counts, std::span<const double> guess,
                         std::span<double> expected, std::span<double> parameters) const;
 
+  /// Whether fit_lanes is available.
+  virtual bool fits_lanes() const { return false; }
+  /// Fits tables in lanes (see kLaneTables), and writes their expected counts likewise. It may
+  /// decline them by returning false, and they then go to fit_rows.
+  virtual bool fit_lanes(std::span<const double> /*counts*/, std::span<const double> /*guess*/,
+                         std::span<double> /*expected*/) const {
+    return false;
+  }
+
   /// False if every table that `sampler` draws has the expected counts it was drawn from.
   virtual bool refits(Sampling /*sampling*/) const { return true; }
 

@@ -52,6 +52,11 @@ class Sampler {
   /// The table that `draw` would give, at a cost in proportion to its total. It lives in `scratch`.
   virtual SparseTable draw_sparse(Stream& stream, SamplerScratch& scratch) const;
 
+  /// Whether draw_lanes is available.
+  virtual bool draws_lanes() const { return false; }
+  /// The kMaxTablesPerDraw tables that `draw` would give, in lanes (see kLaneTables).
+  virtual void draw_lanes(Stream& stream, SamplerScratch& scratch, std::span<double> counts) const;
+
   /// Says that the tables are independent Poisson cells given these margins, and given the total
   /// under multinomial sampling. Methods other than simulation need to know. The samplers below say
   /// it themselves, except fixed_rows_sampler, whose model must: see Model::margins.

@@ -117,6 +117,12 @@ class AdditiveStatistic : public Statistic {
   virtual void sum_terms(const Tables& tables, std::span<const std::uint32_t> cells,
                          std::span<double> sums) const;
 
+  /// Whether sum_lanes is available.
+  virtual bool sums_lanes() const { return false; }
+  /// The like of sum_terms for tables in lanes (see kLaneTables). Their expected counts are in
+  /// lanes too, or are one row for all.
+  virtual void sum_lanes(const Tables& /*tables*/, std::span<double> /*sums*/) const {}
+
   /// The term of a bin that was hit although its expected count underflows.
   virtual double underflowed_term(std::size_t bin, double count, double log_expected) const;
 

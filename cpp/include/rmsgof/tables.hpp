@@ -40,6 +40,12 @@ struct Tables {
   }
 };
 
+/// Tables *in lanes* come in groups of this many. A group holds the first bin of each of its
+/// tables, then the second, and so on, so that SIMD code can treat several small tables at once.
+inline constexpr std::size_t kLaneTables = 8;
+/// Only tables of at most this many bins are put in lanes.
+inline constexpr std::size_t kMaxLaneBins = 256;
+
 /// One table, as its occupied cells (each once, in no order) and their counts.
 struct SparseTable {
   std::span<const std::uint32_t> cells;

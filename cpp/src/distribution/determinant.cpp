@@ -212,6 +212,7 @@ void Determinant::prepare_contour(double farthest) {
                                                size > 0 ? &masses_[start] : unused, &rates_[start]);
     largest_rate_ = std::max(largest_rate_, largest);
   });
+  if (size == 0) return gather_runs();
   if (form.layout != Layout::dense) {
     bin_kernels().multiply(masses_.data(), masses_.data(), form.data, bins);
     rows_.assign(form.layout == Layout::total ? bins : 0, 1.0);
@@ -221,6 +222,27 @@ void Determinant::prepare_contour(double farthest) {
   for (std::size_t j = 0; j < size; ++j) {
     for (std::size_t k = 0; k < bins; ++k) rows_[k * size + j] = form.column(j)[k];
   }
+}
+
+// Tied probabilities give runs of equal weights. A long run costs less as one logarithm.
+void Determinant::gather_runs() {
+  constexpr std::size_t kLongRun = 16;
+  runs_.clear();
+  bool any = false;
+  for (std::size_t k = kLongRun / 2; k < rates_.size(); k += kLongRun / 2)
+    any |= rates_[k] == rates_[k - kLongRun / 2];
+  if (!any) return;
+  std::size_t kept = 0;
+  for (std::size_t first = 0, end = 0; first < rates_.size(); first = end) {
+    const double rate = rates_[first];
+    while (++end < rates_.size() && rates_[end] == rate) continue;
+    if (end - first >= kLongRun) {
+      runs_.push_back({rate, static_cast<double>(end - first) / 2, 0, false});
+    } else {
+      for (std::size_t k = first; k < end; ++k) rates_[kept++] = rate;
+    }
+  }
+  rates_.resize(kept);
 }
 
 void Determinant::add_gram(const Nodes& z, Nodes& out) {
@@ -275,6 +297,7 @@ void Determinant::exponent(const Nodes& z, Nodes& out) {
   if (!rates_.empty()) {
     kernels.add_factors(rates_.data(), rates_.size(), largest_rate_ * farthest, z, out);
   }
+  if (!runs_.empty()) kernels.add_terms(runs_.data(), runs_.size(), z, out);
   if (form_.gram_size() > 0) add_gram(z, out);
   if (rates_.size() > kBlock) checkpoint();
 }

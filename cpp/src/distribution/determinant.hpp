@@ -42,6 +42,7 @@ class Determinant final : public Cumulants {
   void factor_jets();
   Derivatives constrain(double c, const Derivatives& free) const;
   void prepare_contour(double farthest);
+  void gather_runs();
   void add_gram(const Nodes& z, Nodes& out);
 
   ConstrainedForm form_;
@@ -59,6 +60,7 @@ class Determinant final : public Cumulants {
   double c_ = 0, width_ = 0, x_ = 0;
   bool prepared_ = false;
   std::vector<double> rates_, masses_, rows_;
+  std::vector<TiltedTerm> runs_;
   double largest_rate_ = 0;
   std::vector<Nodes> gram_;
 };

@@ -33,6 +33,18 @@ std::optional<double> sparse_refitting_nanoseconds(const FittedTable& table,
   return pays && std::ranges::all_of(statistics, closed) ? cost : std::nullopt;
 }
 
+bool suits_lanes(const FittedTable& table, std::span<const Statistic* const> statistics,
+                 bool refits) {
+  const auto sums_lanes = [](const Statistic* statistic) {
+    const auto* const additive = dynamic_cast<const AdditiveStatistic*>(statistic);
+    return additive && additive->sums_lanes();
+  };
+  // One scaling must serve every table.
+  return table.bins() <= kMaxLaneBins && !table.arranges() &&
+         (!refits || (table.model->fits_lanes() && table.fixes_total())) &&
+         std::ranges::all_of(statistics, sums_lanes);
+}
+
 }  // namespace
 
 ReplicateScorer::ReplicateScorer(const FittedTable& table,
@@ -52,6 +64,7 @@ ReplicateScorer::ReplicateScorer(const FittedTable& table,
       prepared_[i] =
           with_term_tables(std::move(prepared_[i]), *statistics[i], table.expected, tables);
   }
+  takes_lanes_ = tables > 0 && !sparse_ && suits_lanes(table, statistics, refits_);
 }
 
 std::span<const double> ReplicateScorer::fit(std::span<double> counts, Scratch& scratch) const {
@@ -109,6 +122,42 @@ double ReplicateScorer::score(std::size_t statistic, const SparseTable& table,
   }
   if (std::isnan(value)) require_numbers({&value, 1});
   return value;
+}
+
+bool ReplicateScorer::fit_lanes(std::span<const double> counts, Scratch& scratch) const {
+  return !refits_ || table_.model->fit_lanes(counts, table_.parameters,
+                                             aligned(scratch.expected, counts.size()));
+}
+
+std::span<const double> ReplicateScorer::score_lanes(std::size_t statistic,
+                                                     std::span<const double> counts,
+                                                     Scratch& scratch) const {
+  const std::size_t bins = table_.bins();
+  const auto& additive = static_cast<const AdditiveStatistic&>(*statistics_[statistic]);
+  const auto values = aligned(scratch.values, counts.size() / bins);
+  const std::span<const double> expected =
+      refits_ ? aligned(scratch.expected, counts.size()) : table_.expected;
+  additive.sum_lanes({bins, counts, expected}, values);
+  const AdditiveStatistic::Scaling scaling = additive.scaling(sum(table_.expected));
+  for (double& value : values) value = scaling(value);
+  if (std::isfinite(sum(values))) return values;
+
+  scratch.scorer.resize(2 * bins);
+  const auto own = std::span(scratch.scorer).first(bins),
+             fitted = std::span(scratch.scorer).last(bins);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isfinite(values[i])) continue;
+    take_from_lanes(counts, i, own);
+    if (refits_) take_from_lanes(expected, i, fitted);
+    additive.score({bins, own, refits_ ? fitted : expected}, values.subspan(i, 1));
+  }
+  require_numbers(values);
+  return values;
+}
+
+void take_from_lanes(std::span<const double> lanes, std::size_t table, std::span<double> row) {
+  const std::size_t start = table / kLaneTables * kLaneTables * row.size() + table % kLaneTables;
+  for (std::size_t bin = 0; bin < row.size(); ++bin) row[bin] = lanes[start + bin * kLaneTables];
 }
 
 std::optional<AdditiveStatistic::EmptyTerm> empty_term_of(const Statistic* statistic) {

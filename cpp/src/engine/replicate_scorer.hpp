@@ -39,12 +39,23 @@ class ReplicateScorer {
   void fit(const SparseTable& table, Scratch& scratch) const;
   double score(std::size_t statistic, const SparseTable& table, Scratch& scratch) const;
 
+  /// Whether the next two functions are available, which take tables in lanes (see kLaneTables).
+  bool takes_lanes() const { return takes_lanes_; }
+  bool refits() const { return refits_; }
+  /// False if the model declines them.
+  bool fit_lanes(std::span<const double> counts, Scratch& scratch) const;
+  std::span<const double> score_lanes(std::size_t statistic, std::span<const double> counts,
+                                      Scratch& scratch) const;
+
  private:
   const FittedTable& table_;
   std::span<const Statistic* const> statistics_;
   std::vector<std::unique_ptr<Scorer>> prepared_;  // empty if the expected counts vary
-  bool refits_, sparse_ = false, needs_squares_ = false;
+  bool refits_, sparse_ = false, needs_squares_ = false, takes_lanes_ = false;
 };
+
+/// Copies one table out of tables in lanes.
+void take_from_lanes(std::span<const double> lanes, std::size_t table, std::span<double> row);
 
 /// Empty unless the statistic is a sum whose empty bins have a closed form.
 std::optional<AdditiveStatistic::EmptyTerm> empty_term_of(const Statistic* statistic);

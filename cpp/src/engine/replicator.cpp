@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/table_kernels.hpp"
 #include "null/null_law.hpp"
 #include "numeric/aligned.hpp"
 #include "rmsgof/runtime.hpp"
@@ -49,7 +50,8 @@ const Sampler& Replicator::sampler_for(std::uint64_t replicate) const {
 }
 
 std::size_t Replicator::draw_size(std::uint64_t replicate) const {
-  return replicate < opening_replicates_ ? std::min(kOpeningDraw, draw_size_) : draw_size_;
+  const bool fewer = replicate < opening_replicates_ && !opening_sampler_->draws_lanes();
+  return fewer ? std::min(kOpeningDraw, draw_size_) : draw_size_;
 }
 
 void Replicator::run(std::uint64_t first, std::uint64_t last, Workspace& workspace,
@@ -86,10 +88,25 @@ void Replicator::dense_batch(std::uint64_t first, std::size_t count, Stream& str
                              Workspace& workspace, Sink& sink) const {
   const std::size_t bins = table_.bins();
   const auto counts = aligned(workspace.counts, count * bins);
-  for (std::size_t done = 0, step; done < count; done += step) {
-    step = std::min(draw_size(first + done), count - done);
-    sampler_for(first + done)
-        .draw(stream, workspace.sampler, counts.subspan(done * bins, step * bins));
+  const bool lanes = scorer_->takes_lanes() && count % kLaneTables == 0 && count <= draw_size_;
+  if (lanes && count == Sampler::kMaxTablesPerDraw && sampler_for(first).draws_lanes()) {
+    const auto drawn = aligned(workspace.lanes, counts.size());
+    sampler_for(first).draw_lanes(stream, workspace.sampler, drawn);
+    if (score_lanes(drawn, workspace, sink)) return;
+    for (std::size_t i = 0; i < count; ++i)
+      take_from_lanes(drawn, i, counts.subspan(i * bins, bins));
+  } else {
+    for (std::size_t done = 0, step; done < count; done += step) {
+      step = std::min(draw_size(first + done), count - done);
+      sampler_for(first + done)
+          .draw(stream, workspace.sampler, counts.subspan(done * bins, step * bins));
+    }
+    // Scoring alone would not repay the copy.
+    if (lanes && scorer_->refits()) {
+      const auto copied = aligned(workspace.lanes, counts.size());
+      table_kernels().put_in_lanes(counts.data(), count, bins, copied.data());
+      if (score_lanes(copied, workspace, sink)) return;
+    }
   }
   if (scorer_->sparse()) {
     for (std::size_t i = 0; i < count; ++i) {
@@ -102,6 +119,15 @@ void Replicator::dense_batch(std::uint64_t first, std::size_t count, Stream& str
   for (std::size_t i = 0; i < simulation_.statistics.size(); ++i) {
     if (sink.wants(i)) sink.take(i, scorer_->score(i, counts, workspace.scoring));
   }
+}
+
+bool Replicator::score_lanes(std::span<const double> lanes, Workspace& workspace,
+                             Sink& sink) const {
+  if (!scorer_->fit_lanes(lanes, workspace.scoring)) return false;
+  for (std::size_t i = 0; i < simulation_.statistics.size(); ++i) {
+    if (sink.wants(i)) sink.take(i, scorer_->score_lanes(i, lanes, workspace.scoring));
+  }
+  return true;
 }
 
 void Replicator::score_sparse(const SparseTable& table, Workspace& workspace, Sink& sink) const {

@@ -27,7 +27,7 @@ struct Simulation {
 struct Workspace {
   SamplerScratch sampler;
   ReplicateScorer::Scratch scoring;
-  std::vector<double> counts;
+  std::vector<double> counts, lanes;
   Occupied occupied;
   /// One entry per statistic that is being simulated.
   std::vector<const Statistic*> statistics;
@@ -60,6 +60,8 @@ class Replicator {
   std::size_t draw_size(std::uint64_t replicate) const;
   void dense_batch(std::uint64_t first, std::size_t count, Stream& stream, Workspace& workspace,
                    Sink& sink) const;
+  /// False if the model declines them.
+  bool score_lanes(std::span<const double> lanes, Workspace& workspace, Sink& sink) const;
   void score_sparse(const SparseTable& table, Workspace& workspace, Sink& sink) const;
 
   const Simulation& simulation_;

@@ -1,4 +1,5 @@
 #include "engine/table_kernels.hpp"
+#include "simd/lanes.hpp"
 #include "simd/reduce.hpp"
 
 namespace rmsgof {
@@ -65,9 +66,21 @@ void sum_listed_terms(ListedTerms listed, const double* counts, std::size_t rows
   }
 }
 
+void put_in_lanes(const double* rows, std::size_t tables, std::size_t bins, double* lanes) {
+  for_each_lane_vector(tables, bins, [&](std::size_t table, std::size_t start) {
+    const double* const first = rows + table * bins;
+    for (std::size_t bin = 0; bin < bins; ++bin) {
+      Doubles column;
+#pragma GCC unroll 8
+      for (std::size_t lane = 0; lane < kLanes; ++lane) column[lane] = first[lane * bins + bin];
+      store_bin(lanes + start, bin, column);
+    }
+  });
+}
+
 }  // namespace
 
 const TableKernels RMSGOF_LEVEL::table_kernels{import_integers, total_whole, total_nonnegative,
-                                               sum_listed_terms};
+                                               sum_listed_terms, put_in_lanes};
 
 }  // namespace rmsgof

@@ -22,6 +22,9 @@ struct TableKernels {
 
   void (*sum_listed_terms)(ListedTerms listed, const double* counts, std::size_t rows,
                            double* sums);
+
+  // Puts whole groups of rows in lanes (see kLaneTables).
+  void (*put_in_lanes)(const double* rows, std::size_t tables, std::size_t bins, double* lanes);
 };
 
 RMSGOF_DECLARE_KERNELS(TableKernels, table_kernels)

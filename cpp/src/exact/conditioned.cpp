@@ -75,24 +75,6 @@ Range counts_within(const Cell& cell, double depth, double most) {
   return {std::max(std::floor(mean - below), 0.0), std::min(std::ceil(mean + above), most)};
 }
 
-// Leaves out the nodes from which the end cannot be reached, and numbers the others afresh.
-void drop_dead_ends(Network& network) {
-  constexpr std::uint32_t kDead = ~std::uint32_t{0};
-  std::vector<std::uint32_t> later{0};
-  for (std::size_t i = network.size(); i-- > 0;) {
-    std::vector<Edge>& edges = network[i].edges;
-    std::erase_if(edges, [&](const Edge& edge) { return later[edge.to] == kDead; });
-    std::vector<std::uint32_t> earlier(i > 0 ? network[i - 1].nodes : 1, kDead);
-    std::uint32_t alive = 0;
-    for (Edge& edge : edges) {
-      if (earlier[edge.from] == kDead) earlier[edge.from] = alive++;
-      edge = {earlier[edge.from], later[edge.to], edge.choice};
-    }
-    if (i > 0) network[i - 1].nodes = alive;
-    later = std::move(earlier);
-  }
-}
-
 class ConditionedBuilder {
  public:
   ConditionedBuilder(const FittedTable& table, const WorkLimit& limit, double log_floor)

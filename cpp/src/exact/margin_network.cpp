@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
+#include "exact/ball.hpp"
+#include "exact/next_count.hpp"
 #include "rmsgof/exact.hpp"
 #include "rmsgof/runtime.hpp"
 
@@ -12,9 +15,12 @@ namespace rmsgof::exact {
 namespace {
 
 struct Node {
-  /// What is left of the crossing margins, as the digits of one number. It decides the other field.
+  /// What is left of the crossing margins, as the digits of one number; or of a multinomial's
+  /// draws.
   std::uint64_t key;
   double left_in_stage;
+  /// Within a ball: the least sum of terms on the way here, and the probability of getting here.
+  double least = kInfinity, probability = 0;
 };
 
 // Numbers the distinct nodes of a level, through an open-addressed hash table.
@@ -22,7 +28,8 @@ class Level {
  public:
   std::vector<Node> nodes;
 
-  std::uint32_t number(Node node) {
+  // Returns the node's number.
+  std::uint32_t add(const Node& node) {
     if (2 * nodes.size() >= slots_.size()) {
       slots_.assign(std::max<std::size_t>(64, 4 * slots_.size()), kFree);
       for (std::uint32_t i = 0; i < nodes.size(); ++i) slot_of(nodes[i].key) = i;
@@ -31,6 +38,9 @@ class Level {
     if (slot == kFree) {
       slot = static_cast<std::uint32_t>(nodes.size());
       nodes.push_back(node);
+    } else {
+      nodes[slot].least = std::min(nodes[slot].least, node.least);
+      nodes[slot].probability += node.probability;
     }
     return slot;
   }
@@ -54,9 +64,13 @@ constexpr std::size_t kMostExchangedCrosses = 8;
 // Some statistics cannot tell a two-way table's crossing margins apart: within a stage, the cells'
 // terms differ by a constant plus a multiple of the count, and that multiple is the same in every
 // stage. G and the likelihood are such. Every cell can then borrow the terms of the middle one in
-// its stage, which changes every table's sum by the same amount. Returns that amount, less its
-// error and plus it.
-std::optional<Range> exchange_shift(const Support& support, const AdditiveStatistic& statistic) {
+// its stage, which changes every table's sum by the same amount.
+struct Exchange {
+  Range shift;                 // that amount, less its error and plus it
+  std::vector<double> slopes;  // the multiples
+};
+
+std::optional<Exchange> exchange_of(const Support& support, const AdditiveStatistic& statistic) {
   const std::size_t crosses = support.crosses;
   if (crosses < 3 || crosses > kMostExchangedCrosses || support.margins.size() == crosses ||
       support.margins[crosses - 1] > std::min(kMostExchangedDraws, std::exp2(61.0 / crosses) - 1)) {
@@ -85,90 +99,144 @@ std::optional<Range> exchange_shift(const Support& support, const AdditiveStatis
     shift += gap(count);
     size += std::abs(gap(count)) + count;
   }
-  return Range{shift - 1e-14 * size, shift + 1e-14 * size};
+  return Exchange{{shift - 1e-14 * size, shift + 1e-14 * size}, std::move(slopes)};
 }
 
-// The key of these remainders once `count` leaves the one at `place`, with those up to there
-// sorted.
-std::uint64_t sorted_key(std::uint64_t key, std::span<const std::uint64_t> strides,
-                         std::span<const double> left, std::size_t place, double count) {
-  const auto value = static_cast<std::uint64_t>(left[place] - count);
-  key -= static_cast<std::uint64_t>(count) * strides[place];
-  for (; place > 0 && left[place - 1] > static_cast<double>(value); --place) {
-    key += (static_cast<std::uint64_t>(left[place - 1]) - value) *
-           (strides[place] - strides[place - 1]);
-  }
-  return key;
-}
-
-// If the crossing margins are `exchangeable`, nodes that differ only in their order are one.
-Network margin_network(const Support& support, const AdditiveStatistic& statistic,
-                       bool exchangeable, const WorkLimit& limit) {
-  std::vector<std::uint64_t> strides(support.margins.size()), radices(support.crosses);
-  std::uint64_t keys = 1, full = 0;
-  for (std::size_t i = 0; i < support.crosses; ++i) {
-    const double radix = support.margins[exchangeable ? support.crosses - 1 : i] + 1;
-
-    strides[i] = keys;
-    full += keys * static_cast<std::uint64_t>(support.margins[i]);
-    keys *= radices[i] = static_cast<std::uint64_t>(radix);
-  }
-  std::vector<Node> nodes{{full, 0}};
-  std::vector<double> left = support.margins;
-  const auto read = [&](const Node& node) {
-    for (std::uint64_t i = 0, key = node.key; i < support.crosses; key /= radices[i++]) {
-      left[i] = static_cast<double>(key % radices[i]);
+// Builds the network layer by layer. With an exchange, nodes that differ only in the order of their
+// remainders are one. With a ball, the paths that leave it are dropped, and their probability kept.
+class NetworkBuilder {
+ public:
+  NetworkBuilder(const Support& support, const AdditiveStatistic& statistic,
+                 const Exchange* exchange, const Ball* ball, const WorkLimit& limit)
+      : network(support.cells.size()),
+        support_(support),
+        statistic_(statistic),
+        exchange_(exchange),
+        ball_(ball),
+        strides_(support.margins.size()),
+        radices_(support.crosses),
+        left_(support.margins),
+        later_(support.cells.size()) {
+    std::uint64_t keys = 1, full = 0;
+    for (std::size_t i = 0; i < std::max<std::size_t>(support.crosses, 1); ++i) {
+      strides_[i] = keys;
+      full += keys * static_cast<std::uint64_t>(support.margins[i]);
+      if (i == support.crosses) break;
+      const double radix = support.margins[exchange ? support.crosses - 1 : i] + 1;
+      keys *= radices_[i] = static_cast<std::uint64_t>(radix);
     }
-  };
-  std::vector<Range> ranges;
-  Network network(support.cells.size());
-  double size = 0;
-  for (std::size_t index = 0; index < network.size(); ++index) {
-    const Cell& cell = support.cells[index];
-    const bool opens_stage = index == 0 || support.cells[index - 1].stage != cell.stage;
+    for (std::size_t i = later_.size() - 1; i > 0; --i)
+      later_[i - 1] = later_[i] + support.cells[i].expected;
+    nodes_ = {{full, 0, 0, 1}};
+    for (std::size_t index = 0; index < network.size() && !nodes_.empty(); ++index)
+      add_layer(index, limit);
+  }
+
+  bool has_paths() const { return !nodes_.empty(); }
+  double staying() const { return nodes_[0].probability; }
+
+  Network network;
+  double leaving = 0;
+  bool dropped_paths = false;
+
+ private:
+  void read(const Node& node, const Cell& cell) {
+    left_[cell.stage] = node.left_in_stage;
+    std::uint64_t key = node.key;
+    for (std::size_t i = 0; i < radices_.size(); key /= radices_[i++])
+      left_[i] = static_cast<double>(key % radices_[i]);
+  }
+
+  NextCount law_of(std::size_t index) const {
+    const Cell& cell = support_.cells[index];
+    const double wanted = left_[cell.stage];
+    if (cell.cross == kNoMargin) return NextCount::binomial(wanted, cell.expected / later_[index]);
+    const double supply = std::accumulate(&left_[cell.cross], left_.data() + support_.crosses, 0.0);
+    return cell.cross == cell.stage ? NextCount::homozygotes(wanted, supply)
+                                    : NextCount::hypergeometric(wanted, left_[cell.cross], supply);
+  }
+
+  // Sorts the remainders up to `place`, once `count` has left the one there.
+  void sort_into(Node& node, std::size_t place, double count) const {
+    const double value = left_[place] - count;
+    for (; place > 0 && left_[place - 1] > value; --place) {
+      const double gap = left_[place - 1] - value;
+      node.key += static_cast<std::uint64_t>(gap) * (strides_[place] - strides_[place - 1]);
+      // The ball goes by the cells' own terms, which do tell the remainders apart.
+      node.least += gap * (exchange_->slopes[place] - exchange_->slopes[place - 1]);
+    }
+  }
+
+  void add_layer(std::size_t index, const WorkLimit& limit) {
+    const Cell& cell = support_.cells[index];
+    const bool opens_stage = index == 0 || support_.cells[index - 1].stage != cell.stage;
     Range all{kInfinity, 0};
     double edges = 0;
-    ranges.clear();
-    for (Node& node : nodes) {
-      if (opens_stage) node.left_in_stage = support.margins[cell.stage];
-      left[cell.stage] = node.left_in_stage;
-      read(node);
-      const Range range = ranges.emplace_back(support.range(index, left));
-      all = {std::min(all.least, range.least), std::max(all.most, range.most)};
-      edges += range.most - range.least + 1;
+    ranges_.clear();
+    for (Node& node : nodes_) {
+      if (opens_stage) node.left_in_stage = support_.margins[cell.stage];
+      read(node, cell);
+      const Range range = support_.range(index, left_);
+      const Range kept = ball_ ? ball_->kept(index, range, node.least) : range;
+      ranges_.emplace_back(range, kept);
+      dropped_paths |= kept.least != range.least || kept.most != range.most;
+      if (kept.least > kept.most) continue;
+      all = {std::min(all.least, kept.least), std::max(all.most, kept.most)};
+      edges += kept.most - kept.least + 1;
     }
     // Until the middle, the layers to come are about as large as this one.
-    size += edges + (all.most - all.least);
+    size_ += edges + std::max(all.most - all.least, 0.0);
     const auto to_middle = static_cast<double>(network.size() / 2) - static_cast<double>(index);
-    if (size + edges * std::max(to_middle, 0.0) > limit.edges) throw TooLarge();
+    if (size_ + edges * std::max(to_middle, 0.0) > limit.edges) throw TooLarge();
 
     Layer& layer = network[index];
     const Cell& representative =
-        exchangeable ? support.cells[index - cell.cross + support.crosses / 2] : cell;
+        exchange_ ? support_.cells[index - cell.cross + support_.crosses / 2] : cell;
     for (double count = all.least; count <= all.most; ++count) {
-      layer.choices.push_back({representative.term(statistic, count),
+      layer.choices.push_back({representative.term(statistic_, count),
                                Mass::from_log(representative.log_weight(count))});
     }
     layer.edges.reserve(static_cast<std::size_t>(edges));
-    const std::uint64_t stride = strides[cell.cross] + strides[cell.stage];
+    const std::uint64_t stride =
+        strides_[cell.stage] + (cell.cross == kNoMargin ? 0 : strides_[cell.cross]);
     Level next;
-    for (std::uint32_t from = 0; from < nodes.size(); ++from) {
-      if (exchangeable) read(nodes[from]);
-      for (double count = ranges[from].least; count <= ranges[from].most; ++count) {
-        const std::uint64_t key = nodes[from].key;
-        const Node node{exchangeable ? sorted_key(key, strides, left, cell.cross, count)
-                                     : key - stride * static_cast<std::uint64_t>(count),
-                        nodes[from].left_in_stage - count};
-        layer.edges.push_back(
-            {from, next.number(node), static_cast<std::uint32_t>(count - all.least)});
+    for (std::uint32_t from = 0; from < nodes_.size(); ++from) {
+      const Node& node = nodes_[from];
+      const auto [range, kept] = ranges_[from];
+      if (kept.least > kept.most) {
+        leaving += node.probability;
+        continue;
       }
+      const bool forced = range.least == range.most;
+      if (exchange_ || (ball_ && !forced)) read(node, cell);
+      if (ball_ && !forced) leaving += node.probability * law_of(index).split(range, kept, shares_);
+      for (double count = kept.least; count <= kept.most; ++count) {
+        Node reached{node.key - stride * static_cast<std::uint64_t>(count),
+                     node.left_in_stage - count, node.least, node.probability};
+        if (ball_) reached.least += ball_->term(index, count);
+        if (ball_ && !forced)
+          reached.probability *= shares_[static_cast<std::size_t>(count - kept.least)];
+        if (exchange_) sort_into(reached, cell.cross, count);
+        layer.edges.push_back(
+            {from, next.add(reached), static_cast<std::uint32_t>(count - all.least)});
+      }
+      if (from % 4096 == 4095) checkpoint();
     }
-    nodes = std::move(next.nodes);
-    layer.nodes = nodes.size();
+    nodes_ = std::move(next.nodes);
+    layer.nodes = nodes_.size();
     if (edges > 1000 || index % 256 == 255) checkpoint();
   }
-  return network;
-}
+
+  const Support& support_;
+  const AdditiveStatistic& statistic_;
+  const Exchange* exchange_;
+  const Ball* ball_;
+  std::vector<std::uint64_t> strides_, radices_;
+  std::vector<double> left_, later_, shares_;
+  std::vector<Node> nodes_;
+  std::vector<std::pair<Range, Range>> ranges_;  // each node's counts, and those that are kept
+  double size_ = 0;
+};
 
 }  // namespace
 
@@ -181,13 +249,27 @@ bool has_margin_network(const Support& support) {
 Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, Threshold threshold,
                  WorkEstimate estimate, const WorkLimit& limit) {
   if (!has_margin_network(support)) throw TooLarge();
-  const std::optional<Range> shift = exchange_shift(support, statistic);
-  const Network network = margin_network(support, statistic, shift.has_value(), limit);
-  if (shift) {
-    threshold = {threshold.reaching + shift->least,
-                 threshold.passing + (threshold.halves_ties() ? shift->most : shift->least)};
+  const std::optional<Exchange> exchange = exchange_of(support, statistic);
+  Threshold shifted = threshold;
+  if (exchange) {
+    const Range shift = exchange->shift;
+    shifted = {threshold.reaching + shift.least,
+               threshold.passing + (threshold.halves_ties() ? shift.most : shift.least)};
   }
-  return network_tail(network, threshold, estimate, limit);
+  const auto build = [&](const Ball* ball) {
+    return NetworkBuilder(support, statistic, exchange ? &*exchange : nullptr, ball, limit);
+  };
+  if (statistic.convex() && threshold.passing < 1e300) {
+    const Ball ball(support, statistic, threshold.passing, limit.edges);
+    NetworkBuilder inside = build(&ball);
+    if (!inside.has_paths()) return Mass(1);
+    if (inside.dropped_paths) drop_dead_ends(inside.network);
+    const Mass share = network_tail(inside.network, shifted, estimate, limit);
+    if (!inside.dropped_paths || share.log() == 0) return share;
+    const double tail = inside.leaving + inside.staying() * std::exp(share.log());
+    if (tail >= kLeastPlainProbability) return Mass(tail);
+  }
+  return network_tail(build(nullptr).network, shifted, estimate, limit);
 }
 
 }  // namespace rmsgof::exact

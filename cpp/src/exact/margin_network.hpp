@@ -1,4 +1,5 @@
-// The network of a table with crossing margins: a layer per cell, a node per remainder.
+// The network of a table with crossing margins: a layer per cell, a node per remainder. A
+// multinomial table is the case with no such margins.
 #pragma once
 
 #include "exact/network.hpp"

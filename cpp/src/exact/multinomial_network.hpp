@@ -18,6 +18,13 @@ class MultinomialNetwork {
   double size() const;
   Network build() const;
 
+  bool has_ties() const { return tied_; }
+  /// Without ties: the support, with its cells in the order of the layers.
+  Support ordered(Support support) const {
+    for (std::size_t i = 0; i < groups_.size(); ++i) support.cells[i] = *groups_[i].cell;
+    return support;
+  }
+
  private:
   /// Bins that differ in nothing but their place. They make one layer, whose choices are the
   /// partitions of their draws.

@@ -342,6 +342,23 @@ void merge_equal_terms(std::vector<Choice>& choices) {
   choices.resize(kept);
 }
 
+void drop_dead_ends(Network& network) {
+  constexpr std::uint32_t kDead = ~std::uint32_t{0};
+  std::vector<std::uint32_t> later{0};
+  for (std::size_t i = network.size(); i-- > 0;) {
+    std::vector<Edge>& edges = network[i].edges;
+    std::erase_if(edges, [&](const Edge& edge) { return later[edge.to] == kDead; });
+    std::vector<std::uint32_t> earlier(i > 0 ? network[i - 1].nodes : 1, kDead);
+    std::uint32_t alive = 0;
+    for (Edge& edge : edges) {
+      if (earlier[edge.from] == kDead) earlier[edge.from] = alive++;
+      edge = {earlier[edge.from], later[edge.to], edge.choice};
+    }
+    if (i > 0) network[i - 1].nodes = alive;
+    later = std::move(earlier);
+  }
+}
+
 Mass network_tail(const Network& network, Threshold threshold, WorkEstimate estimate,
                   const WorkLimit& limit) {
   return tail_at(threshold,

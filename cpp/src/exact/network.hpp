@@ -57,6 +57,9 @@ struct Layer {
 
 using Network = std::vector<Layer>;
 
+/// Leaves out the nodes from which the end cannot be reached, and numbers the others afresh.
+void drop_dead_ends(Network& network);
+
 /// Deals the items to the two ends in turn, which balances the halves of a network.
 template <class Item>
 void deal_to_the_ends(std::vector<Item>& items) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "exact/band.hpp"
 #include "exact/composite_routes.hpp"
 #include "exact/line.hpp"
 #include "exact/listing.hpp"
@@ -15,16 +16,21 @@
 #include "numeric/poisson_terms.hpp"
 #include "numeric/sums.hpp"
 #include "runtime/require.hpp"
+#include "statistics/recognised.hpp"
 
 namespace rmsgof::exact {
 namespace {
 
-constexpr double kMostSteps = 2e10, kMostListedCells = 1e9;
+constexpr double kMostSteps = 2e10, kMostListedCells = 1e9, kMostTablesUnplanned = 1e8;
 // Even tied bins have each of their terms compared.
 constexpr double kMostCellsTimesDraws = 1e8;
 constexpr double kStepsPerLayer = 1000, kStepsPerListedCell = 6;
+// With fewer draws, a ball holds most of the counts.
+constexpr double kLeastDrawsInBall = 30;
 // Smaller expected counts could underflow in the ratios that lines and mixtures form.
 constexpr double kLeastExpected = 1e-250;
+
+bool is_ordinary(const Cell& cell) { return cell.expected > kLeastExpected; }
 
 double network_steps(double work, std::size_t layers) {
   if (work > kMostPartialSums / 4) return kInfinity;
@@ -96,7 +102,10 @@ class Chooser {
         totals_.empty() ? !table_.arranges() && !table_.refits()
                         : fitted_.rows == shape_.rows && fitted_.alleles == shape_.alleles;
     Route route;
-    if (!additive_ || !fit_is_known || (log_tables == 0 && !shape_.all_fixed)) {
+    if (is_kolmogorov_smirnov(statistic_) && fit_is_known && totals_.empty() &&
+        std::ranges::all_of(support.cells, is_ordinary)) {
+      route = band(listing(support));
+    } else if (!additive_ || !fit_is_known || (log_tables == 0 && !shape_.all_fixed)) {
       route = listing(support);
     } else {
       route = poisson            ? independent_cells(std::move(support))
@@ -122,6 +131,23 @@ class Chooser {
             }};
   }
 
+  // The list serves where the probability is too small for the band.
+  Route band(Route listed) const {
+    const double steps = band_steps(table_.bins(), draws_);
+    if (listed.size.steps < steps) return listed;
+    return {{0, steps > kMostSteps ? kInfinity : steps},
+            false,
+            [&table = table_, listed = std::move(listed),
+             most = std::min(limit_.steps, kMostSteps)](Threshold threshold) {
+              return tail_at(threshold, [&](double least) {
+                if (const auto tail = band_tail(table.expected, table.draws, least, most))
+                  return *tail;
+                if (listed.too_large || listed.size.listed > kMostTablesUnplanned) throw TooLarge();
+                return listed.tail(least);
+              });
+            }};
+  }
+
   Route independent_cells(Support support) const {
     return {{0, kInfinity},
             false,
@@ -144,9 +170,8 @@ class Chooser {
   Route multinomial(Support support) const {
     const std::size_t bins = support.cells.size();
     const double least_edges = (static_cast<double>(bins) - 2) * draws_ * draws_ / 2;
-    const auto ordinary = [](const Cell& cell) { return cell.expected > kLeastExpected; };
-    if (additive_->convex() && (bins <= 3 || (bins == 4 && least_edges > 0.9 * kMostEdges)) &&
-        std::ranges::all_of(support.cells, ordinary)) {
+    const bool ordinary = additive_->convex() && std::ranges::all_of(support.cells, is_ordinary);
+    if (ordinary && (bins <= 3 || (bins == 4 && least_edges > 0.9 * kMostEdges))) {
       return over_lines(std::move(support.cells));
     }
     const double cells_times_draws = static_cast<double>(bins) * draws_;
@@ -158,12 +183,22 @@ class Chooser {
     const double steps =
         too_large ? kInfinity
                   : network_steps(network.work() + network.size(), 1) + 20 * cells_times_draws;
+    const WorkEstimate estimate = steps < limit_.steps ? WorkEstimate::fits : WorkEstimate::steady;
+    // A good fit needs only a small part of the network. Under a limit, trying is not worth it.
+    if (ordinary && !network.has_ties() && draws_ >= kLeastDrawsInBall &&
+        (!too_large || limit_.steps == kInfinity)) {
+      return {{0, steps},
+              false,
+              [ordered = network.ordered(*shared), &statistic = *additive_, estimate,
+               limit = limit_.for_attempt(steps)](Threshold threshold) {
+                return margin_tail(ordered, statistic, threshold, estimate, limit);
+              }};
+    }
     return {{0, steps},
             too_large,
-            [shared, network = std::move(network), steps, limit = limit_](Threshold threshold) {
-              return network_tail(network.build(), threshold,
-                                  steps < limit.steps ? WorkEstimate::fits : WorkEstimate::steady,
-                                  limit.for_attempt(steps));
+            [shared, network = std::move(network), estimate,
+             limit = limit_.for_attempt(steps)](Threshold threshold) {
+              return network_tail(network.build(), threshold, estimate, limit);
             }};
   }
 

@@ -88,7 +88,9 @@ std::vector<double> Geometry::parameter_errors() const {
       errors[j] = std::hypot(errors[j], (moved[width + j] - moved[j]) / (2 * step));
   }
   for (std::size_t j = 0; j < width; ++j) {
-    if (!std::isfinite(table_.parameters[j]) || !std::isfinite(errors[j])) errors[j] = NAN;
+    // An estimate that the counts cannot move is on the model's edge.
+    const bool moves = errors[j] > 1e-13 * std::abs(table_.parameters[j]);
+    if (!moves || !std::isfinite(errors[j])) errors[j] = NAN;
   }
   return errors;
 }

@@ -5,10 +5,13 @@
 // entries, rather than beside the norm. That is what gives small eigenvalues their relative
 // accuracy (Demmel and Veselic 1992). The one-sided form rotates the columns of a factor F until
 // they are orthogonal; their squared lengths are then the eigenvalues of F^T F, which is never
-// formed.
+// formed. It is several times faster, so a semidefinite matrix is factored first (Veselic and Hari
+// 1989).
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
+#include <utility>
 
 #include "linalg/compression.hpp"
 #include "linalg/sums.hpp"
@@ -21,6 +24,8 @@ namespace {
 
 // Convergence is quadratic, and takes about ten sweeps.
 constexpr int kMaxSweeps = 100;
+// On smaller matrices the two-sided form is quick enough, and exact on more of the simple ones.
+constexpr std::size_t kLeastFactoredSize = 17;
 
 // The smaller of the rotations that diagonalise [[first, off], [off, second]].
 struct Rotation {
@@ -110,6 +115,104 @@ Columns complement(Columns columns) {
   return basis;
 }
 
+// Rotates the columns until they are orthogonal, and returns their squared lengths. Those at or
+// below `noise` are left alone.
+std::vector<double> orthogonalize(Columns& factor, double noise) {
+  const VectorKernels& kernels = vector_kernels();
+  const std::size_t rows = factor.rows;
+  const auto square = [&](std::size_t j) { return kernels.dot(factor[j], factor[j], rows); };
+  // The rounding error of a dot product of this length.
+  const double tolerance = 2 * kEpsilon * std::sqrt(static_cast<double>(rows));
+  std::vector<double> squares(factor.count);
+  for (int sweep = 0, rotated = 1;; ++sweep) {
+    for (std::size_t j = 0; j < factor.count; ++j) squares[j] = square(j);
+    if (std::exchange(rotated, 0) == 0) return squares;
+    if (sweep == kMaxSweeps) throw std::runtime_error("Jacobi's method did not converge");
+    for (std::size_t p = 0; p + 1 < factor.count; ++p) {
+      // Taking the longest column first saves sweeps (de Rijk 1989).
+      const auto longest = static_cast<std::size_t>(
+          std::max_element(&squares[p], squares.data() + factor.count) - squares.data());
+      if (longest != p) std::swap_ranges(factor[p], factor[p] + rows, factor[longest]);
+      std::swap(squares[p], squares[longest]);
+      for (std::size_t q = p + 1; q < factor.count; ++q) {
+        if (std::min(squares[p], squares[q]) <= noise) continue;
+        const double off = kernels.dot(factor[p], factor[q], rows);
+        if (negligible(off, squares[p], squares[q], tolerance)) continue;
+        const Rotation rotation(squares[p], squares[q], off);
+        kernels.rotate(factor[p], factor[q], rotation.cosine, rotation.sine, rows);
+        // A length that has shrunk much came from a difference, and has lost digits.
+        squares[p] = rotation.first > squares[p] / 2 ? rotation.first : square(p);
+        squares[q] = rotation.second > squares[q] / 2 ? rotation.second : square(q);
+        rotated = 1;
+      }
+      if (p % 16 == 15) checkpoint();
+    }
+  }
+}
+
+// F with F F^T = a + shift I, by Cholesky's method with pivoting. Empty unless that is definite.
+std::optional<Columns> cholesky_factor(Columns a, double shift) {
+  const std::size_t size = a.rows;
+  Columns factor(size, size);
+  std::vector<std::size_t> open(size);
+  std::iota(open.begin(), open.end(), 0);
+  for (const std::size_t i : open) a[i][i] += shift;
+  for (std::size_t j = 0; j < size; ++j) {
+    const std::size_t pivot =
+        *std::ranges::max_element(open, {}, [&](std::size_t i) { return a[i][i]; });
+    if (!(a[pivot][pivot] > 0x1p-900)) return {};
+    const double root = std::sqrt(a[pivot][pivot]);
+    for (const std::size_t i : open) factor[j][i] = a[pivot][i] / root;
+    std::erase(open, pivot);
+    for (const std::size_t i : open)
+      vector_kernels().add_multiple(a[i], -factor[j][i], factor[j], size);
+    if (j % 16 == 15) checkpoint();
+  }
+  return factor;
+}
+
+// These two return the eigenvalues in no order, and leave the eigenvectors in `a`. The first
+// declines a matrix that is not semidefinite.
+std::optional<std::vector<double>> diagonalize_by_factor(Columns& a) {
+  double least = kInfinity;
+  for (std::size_t i = 0; i < a.rows; ++i) {
+    if (a[i][i] < 0) return {};
+    if (a[i][i] > 0) least = std::min(least, a[i][i]);
+  }
+  if (least == kInfinity) return {};
+  // A shift below every diagonal entry costs no accuracy. A power of 4 has an exact root.
+  for (const double shift : {0.0, std::ldexp(1.0, std::ilogb(least) / 2 * 2 - 6)}) {
+    auto factor = cholesky_factor(a, shift);
+    if (!factor) continue;
+    std::vector<double> values = orthogonalize(*factor, 0);
+    for (std::size_t j = 0; j < a.rows; ++j) {
+      vector_kernels().scale(a[j], 1 / std::sqrt(values[j]), (*factor)[j], a.rows);
+      values[j] -= shift;
+    }
+    return values;
+  }
+  return {};
+}
+
+std::vector<double> diagonalize(Columns& a) {
+  const std::size_t size = a.rows;
+  Columns vectors(size, size);
+  for (std::size_t p = 0; p < size; ++p) vectors[p][p] = 1;
+  bool rotated = true;
+  for (int sweep = 0; rotated; ++sweep) {
+    if (sweep == kMaxSweeps) throw std::runtime_error("Jacobi's method did not converge");
+    rotated = false;
+    for (std::size_t round = 0; round < size; ++round) {
+      rotated |= rotate_round(a, vectors, round);
+      checkpoint();
+    }
+  }
+  std::vector<double> values(size);
+  for (std::size_t p = 0; p < size; ++p) values[p] = a[p][p];
+  a = std::move(vectors);
+  return values;
+}
+
 }  // namespace
 
 Eigensystem jacobi_eigh(std::span<const double> matrix, std::size_t size) {
@@ -124,10 +227,9 @@ Eigensystem jacobi_eigh(std::span<const double> matrix, std::size_t size) {
   // The largest entry becomes 2^900. That leaves room above for sums, and as much as possible below
   // for small entries.
   const int exponent = std::max(scaling_exponent(largest) - 900, -1022);
-  Columns a(size, size), vectors(size, size);
+  Columns a(size, size);
   vector_kernels().scale(a[0], std::ldexp(1.0, -exponent), matrix.data(), matrix.size());
   for (std::size_t p = 0; p < size; ++p) {
-    vectors[p][p] = 1;
     // Asymmetry in the lower half of the digits passes as the rounding of a computed matrix.
     for (std::size_t q = 0; q < p; ++q) {
       require(std::abs(matrix[p * size + q] - matrix[q * size + p]) <= 1e-8 * largest,
@@ -135,61 +237,29 @@ Eigensystem jacobi_eigh(std::span<const double> matrix, std::size_t size) {
       a[p][q] = a[q][p] = (a[p][q] + a[q][p]) / 2;
     }
   }
-  bool rotated = true;
-  for (int sweep = 0; rotated; ++sweep) {
-    if (sweep == kMaxSweeps) throw std::runtime_error("Jacobi's method did not converge");
-    rotated = false;
-    for (std::size_t round = 0; round < size; ++round) {
-      rotated |= rotate_round(a, vectors, round);
-      checkpoint();
-    }
-  }
+  auto found = size >= kLeastFactoredSize ? diagonalize_by_factor(a) : std::nullopt;
+  const std::vector<double> values = found ? std::move(*found) : diagonalize(a);
   std::vector<std::size_t> order(size);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return a[i][i]; });
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return values[i]; });
   Eigensystem system;
   for (const std::size_t i : order) {
-    system.values.push_back(std::ldexp(a[i][i], exponent));
-    system.vectors.insert(system.vectors.end(), vectors[i], vectors[i] + size);
+    system.values.push_back(std::ldexp(values[i], exponent));
+    system.vectors.insert(system.vectors.end(), a[i], a[i] + size);
   }
   return system;
 }
 
 std::vector<double> jacobi_eigenvalues(std::span<const double> diagonal, const Columns& columns,
                                        double noise) {
-  const VectorKernels& kernels = vector_kernels();
   const std::size_t rows = columns.rows;
   Columns factor = complement(columns);
-  std::vector<double> roots(rows), squares(factor.count);
-  kernels.square_roots(roots.data(), diagonal.data(), rows);
+  std::vector<double> roots(rows);
+  vector_kernels().square_roots(roots.data(), diagonal.data(), rows);
   for (std::size_t j = 0; j < factor.count; ++j) {
     for (std::size_t k = 0; k < rows; ++k) factor[j][k] *= roots[k];
-    squares[j] = kernels.dot(factor[j], factor[j], rows);
   }
-  // The rounding error of a dot product of this length.
-  const double tolerance = 2 * kEpsilon * std::sqrt(static_cast<double>(rows));
-  bool rotated = true;
-  for (int sweep = 0; rotated && sweep < kMaxSweeps; ++sweep) {
-    rotated = false;
-    for (std::size_t p = 0; p + 1 < factor.count; ++p) {
-      // Taking the longest column first saves sweeps (de Rijk 1989).
-      const auto longest = static_cast<std::size_t>(
-          std::max_element(&squares[p], squares.data() + factor.count) - squares.data());
-      if (longest != p) std::swap_ranges(factor[p], factor[p] + rows, factor[longest]);
-      std::swap(squares[p], squares[longest]);
-      for (std::size_t q = p + 1; q < factor.count; ++q) {
-        if (std::min(squares[p], squares[q]) <= noise) continue;
-        const double off = kernels.dot(factor[p], factor[q], rows);
-        if (negligible(off, squares[p], squares[q], tolerance)) continue;
-        const Rotation rotation(squares[p], squares[q], off);
-        kernels.rotate(factor[p], factor[q], rotation.cosine, rotation.sine, rows);
-        for (const std::size_t j : {p, q}) squares[j] = kernels.dot(factor[j], factor[j], rows);
-        rotated = true;
-      }
-      if (p % 16 == 15) checkpoint();
-    }
-  }
-  return squares;
+  return orthogonalize(factor, noise);
 }
 
 }  // namespace rmsgof

@@ -59,11 +59,13 @@ void eliminate(double* y, double* bound, double factor, const double* x, std::si
   });
 }
 
+// In Rutishauser's form. A cosine rounded to 1 would lengthen the vectors at every small rotation.
 void rotate(double* x, double* y, double cosine, double sine, std::size_t size) {
+  const double half_tangent = sine / (1 + cosine);
   for_each_vector(size, [&](std::size_t, std::size_t i, std::size_t count) {
     const Doubles first = load_first(x + i, count), second = load_first(y + i, count);
-    store_first(x + i, count, cosine * first - sine * second);
-    store_first(y + i, count, sine * first + cosine * second);
+    store_first(x + i, count, first - sine * (second + half_tangent * first));
+    store_first(y + i, count, second + sine * (first - half_tangent * second));
   });
 }
 

@@ -130,6 +130,7 @@ void AutomaticChoice::keep_limit(bool approximate) {
 }
 
 std::optional<SimulationLength> AutomaticChoice::before_simulation(const Run& run) {
+  if (try_walk(trial_)) return {};
   if (is_ruled_out()) return trial_.conclude(TestMethod::exact, -kInfinity), std::nullopt;
   if (exact_is_cheap() && try_exact(trial_, kInfinity)) return {};
   if (limit_is_deep_enough()) return keep_limit(false), std::nullopt;

@@ -6,9 +6,11 @@
 
 #include "engine/replicate_scorer.hpp"
 #include "exact/routes.hpp"
+#include "exact/walk.hpp"
 #include "models/open_tail.hpp"
 #include "numeric/constants.hpp"
 #include "runtime/text.hpp"
+#include "statistics/recognised.hpp"
 
 namespace rmsgof {
 namespace {
@@ -72,6 +74,21 @@ double exact_seconds_if_small(const Trial& trial) {
                                              : exact_seconds(trial.table, trial.statistic);
 }
 
+bool try_walk(Trial& trial) {
+  const FittedTable& table = trial.table;
+  const Question& question = trial.question;
+  const bool two_sided = question.alternative == Alternative::two_sided;
+  if ((two_sided && !is_likelihood(trial.statistic)) || !exact::can_walk(table)) return false;
+  const auto upwards = [&] {
+    return (table.model->direction()[0] > 0) == (question.alternative == Alternative::greater);
+  };
+  const std::optional<double> pvalue =
+      two_sided ? exact::likelihood_tail(table, trial.value(), question.mid_p)
+                : exact::one_sided_tail(table, upwards(), question.mid_p);
+  if (pvalue) trial.conclude(TestMethod::exact, std::log(*pvalue));
+  return pvalue.has_value();
+}
+
 bool try_exact(Trial& trial, double seconds) {
   if (trial.table.bins() > kMostCheapBins) return false;
   const NullBins null(trial.table, trial.statistic, NullBins::Depth::observed);
@@ -86,6 +103,7 @@ bool try_exact(Trial& trial, double seconds) {
 }
 
 void run_exact(Trial& trial) {
+  if (try_walk(trial)) return;
   if (is_refuted(trial)) return trial.conclude(TestMethod::exact, -kInfinity);
   const NullBins null(trial.table, trial.statistic, NullBins::Depth::observed);
   const exact::Route route = exact::choose_route(null.table(), null.statistic());

@@ -14,6 +14,7 @@
 #include "numeric/root.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/fitted_table.hpp"
+#include "rmsgof/geometry.hpp"
 #include "rmsgof/models.hpp"
 #include "rmsgof/runtime.hpp"
 #include "runtime/require.hpp"
@@ -75,6 +76,18 @@ class BetaBinomial final : public Model {
     if (law.theta == 0)
       return "the counts are not overdispersed, so a and b are infinite: the fit is binomial";
     return law.theta < kMostTheta / 2 ? "" : "only the two ends were seen, so a and b are nearly 0";
+  }
+
+  std::unique_ptr<Geometry> residual_geometry(const FittedTable& table) const override {
+    // With both at an end of their range, a and b do not vary as the counts do.
+    struct OnTheEdge final : Geometry {
+      using Geometry::Geometry;
+      std::vector<double> parameter_errors() const override {
+        return {NAN, NAN, Geometry::parameter_errors()[2]};
+      }
+    };
+    if (boundary_note(table).empty()) return Model::residual_geometry(table);
+    return std::make_unique<OnTheEdge>(table);
   }
 
   // An estimate on the boundary satisfies no score equation, so it is treated as given.

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "models/margin_fit_kernels.hpp"
 #include "models/table_model.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/models.hpp"
@@ -74,6 +75,14 @@ class HardyWeinberg final : public TableModel {
       for (std::size_t j = 0; j < i; ++j) expected[cell++] = pairs * frequencies[j];
       expected[cell++] = pairs * frequencies[i] / 2;
     }
+  }
+
+  bool fits_lanes() const override { return true; }
+  bool fit_lanes(std::span<const double> counts, std::span<const double>,
+                 std::span<double> expected) const override {
+    margin_fit_kernels().hardy_weinberg(counts.data(), counts.size() / bins(), parameter_count(),
+                                        expected.data());
+    return true;
   }
 
   bool refits(Sampling) const override { return !conditional_; }

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "models/margin_fit_kernels.hpp"
 #include "models/table_model.hpp"
-#include "models/two_column_kernels.hpp"
 #include "rmsgof/models.hpp"
 #include "rmsgof/table_limits.hpp"
 
@@ -66,10 +66,6 @@ class Independence final : public TableModel {
   void fit_rows(std::span<const double> counts, std::span<const double>, std::span<double> expected,
                 std::span<double> parameters) const override {
     const std::size_t tables = counts.size() / bins();
-    if (columns_ == 2) {
-      return two_column_kernels().fit(counts.data(), tables, rows_, expected.data(),
-                                      parameters.data());
-    }
     for (std::size_t table = 0; table < tables; ++table) {
       const auto margins = parameters.subspan(table * parameter_count(), parameter_count());
       const auto by_row = margins.first(rows_), by_column = margins.subspan(rows_);
@@ -82,6 +78,14 @@ class Independence final : public TableModel {
         row /= total;
       }
     }
+  }
+
+  bool fits_lanes() const override { return true; }
+  bool fit_lanes(std::span<const double> counts, std::span<const double>,
+                 std::span<double> expected) const override {
+    margin_fit_kernels().independence(counts.data(), counts.size() / bins(), rows_, columns_,
+                                      expected.data());
+    return true;
   }
 
   bool refits(Sampling) const override { return fixed_ != FixedMargins::both; }

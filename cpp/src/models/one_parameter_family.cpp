@@ -47,6 +47,17 @@ class OneParameterFamily final : public ExponentialFamily {
     }
   }
 
+  bool fits_lanes() const override { return true; }
+  bool fit_lanes(std::span<const double> counts, std::span<const double> guess,
+                 std::span<double> expected) const override {
+    if (guess.empty()) return false;
+    double weights[kMaxLaneBins];
+    const TiltedSums sums = tilt_kernels().tilt(about(least(0)), start_from(guess), weights);
+    const Tilt centred = about(least(0) + sums.first / sums.mass);
+    return tilt_kernels().fit_nearby(centred, weights, counts.data(), counts.size() / bins(),
+                                     expected.data());
+  }
+
  private:
   Tilt about(double centre) const { return {log_base().data(), feature(0).data(), bins(), centre}; }
 

@@ -24,6 +24,11 @@ struct TiltKernels {
   TiltedSums (*tilt)(Tilt family, double theta, double* weights);
   // Multiplies the weights by scale exp(step x), to second order in the step.
   void (*nudge)(Tilt family, double step, double scale, double* weights);
+
+  // Fits tables in lanes by tilting `weights` a little; x must lie within 1 of 0. False if some
+  // table needs more than a little.
+  bool (*fit_nearby)(Tilt family, const double* weights, const double* counts, std::size_t tables,
+                     double* expected);
 };
 
 RMSGOF_DECLARE_KERNELS(TiltKernels, tilt_kernels)

@@ -16,6 +16,9 @@ struct SumKernels {
 RMSGOF_DECLARE_KERNELS(SumKernels, sum_kernels)
 
 inline double sum(std::span<const double> values) {
+  // The kernel's order, without its call.
+  if (values.size() == 3 || values.size() == 4)
+    return (values[0] + values[2]) + (values[1] + (values.size() == 4 ? values[3] : 0));
   return sum_kernels().sum(values.data(), values.size());
 }
 

@@ -8,9 +8,7 @@
 #include "rmsgof/runtime.hpp"
 
 namespace rmsgof {
-namespace {
 
-// Writes Poisson probabilities relative to the mode's, and returns the count of the first.
 std::uint32_t poisson_weights(double mean, std::vector<double>& weights) {
   constexpr double kLeastWeight = 0x1p-60;
   const double mode = std::floor(mean), inverse = 1 / mean;
@@ -27,8 +25,6 @@ std::uint32_t poisson_weights(double mean, std::vector<double>& weights) {
   }
   return static_cast<std::uint32_t>(lowest);
 }
-
-}  // namespace
 
 bool bernoulli(Stream& stream, double probability) { return stream.uniform() < probability; }
 

@@ -49,6 +49,10 @@ class Categorical {
   std::uint32_t mask_;
 };
 
+/// Writes Poisson probabilities relative to the mode's, down to 2^-60, and returns the count of the
+/// first.
+std::uint32_t poisson_weights(double mean, std::vector<double>& weights);
+
 /// A table per bin for Poisson counts with means scale * weights[bin]. Counts less than 2^-60
 /// times as likely as the mode are left out, but a bin with a positive mean can always reach 1.
 class PoissonTables {

@@ -2,12 +2,14 @@
 // at run time: the choice decides which tables a seed gives, so it must be the same everywhere.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "random/alias.hpp"
 #include "random/bin_by_bin.hpp"
+#include "random/bytewise.hpp"
 #include "random/poissonized.hpp"
 #include "random/scatter.hpp"
 #include "runtime/require.hpp"
@@ -17,6 +19,7 @@ namespace {
 
 constexpr double kVariateCost = 55;
 constexpr double kSlotCost = 9;
+constexpr double kHeadedCost = 15, kLeastInHead = 100;
 constexpr double kMaxSlots = 1 << 23;  // 100 MB of tables
 
 double draw_cost(double bins) { return bins <= Stream::kWidth ? 0.45 : bins < 50'000 ? 1.4 : 5; }
@@ -72,6 +75,25 @@ Plan several_proposals(double bins, double draws) {
   return plan;
 }
 
+// Each of the later levels of sorting has the bins' remainders to deal with, about half a byte
+// each.
+double bytewise_cost(double bins, double draws) {
+  return (0.07 + 0.007 * bins) * (draws * (1 + bins / 256) + 10) + 0.5 * bins;
+}
+
+// The heaviest bins, and the share of the mass that they hold.
+std::pair<std::vector<std::uint32_t>, double> heaviest(std::span<const double> weights,
+                                                       std::size_t count, double mass) {
+  std::vector<std::uint32_t> bins(weights.size());
+  std::iota(bins.begin(), bins.end(), 0);
+  std::ranges::partial_sort(bins, bins.begin() + count, {},
+                            [&](std::uint32_t bin) { return std::pair(-weights[bin], bin); });
+  bins.resize(count);
+  double held = 0;
+  for (const std::uint32_t bin : bins) held += weights[bin];
+  return {std::move(bins), held / mass};
+}
+
 double set_up_cost(double slots) { return slots > kMaxSlots ? kInfinity : kSlotCost * slots; }
 
 double checked_weights(std::span<const double> weights) {
@@ -121,24 +143,53 @@ std::unique_ptr<Sampler> cheapest_multinomial(std::span<const double> weights, d
   if (draws > kMaxPoissonizedDraws) return conditional_binomial_sampler(weights, draws);
 
   const double without_tables = count * bins * kVariateCost;
+  const double bytewise = weights.size() <= kMaxBytewiseBins && draws <= kMaxBytewiseDraws
+                              ? count * bytewise_cost(bins, draws)
+                              : kInfinity;
+  // No sampler with tables can be cheaper than this.
+  const double floor =
+      kSlotCost * bins + count * std::min(draws * draw_cost(bins), 2 * attempt_cost(bins));
+  if (bytewise <= std::min(floor, without_tables)) return bytewise_sampler(weights, draws);
+
   Proposals best;
+  std::vector<std::uint32_t> best_head;
   double least_cost = count * draws * draw_cost(bins);
-  for (Plan plan : {one_proposal(bins, draws), several_proposals(bins, draws)}) {
-    const double running_cost = count * plan.cost_per_table;
-    double slots = 0;
-    const auto cost = [&] { return running_cost + set_up_cost(slots); };
+  // The plan is for bins with these weights. The others take so much time and so many slots.
+  const auto consider = [&](Plan plan, std::span<const double> own, double others, double slots) {
+    const auto cost = [&] { return count * (plan.cost_per_table + others) + set_up_cost(slots); };
     for (auto proposal = plan.proposals.rbegin(); proposal != plan.proposals.rend(); ++proposal) {
-      if (cost() < least_cost) slots += PoissonTables::slots(weights, proposal->mean / mass);
+      if (cost() < least_cost) slots += PoissonTables::slots(own, proposal->mean / sum(own));
     }
-    if (cost() < least_cost) {
-      least_cost = cost();
-      best = std::move(plan.proposals);
+    if (!(cost() < least_cost)) return false;
+    least_cost = cost();
+    best = std::move(plan.proposals);
+    return true;
+  };
+  consider(one_proposal(bins, draws), weights, 0, 0);
+  consider(several_proposals(bins, draws), weights, 0, 0);
+  for (const std::size_t size : {8, 16}) {
+    if (weights.size() <= 2 * size || count * attempt_cost(bins) > least_cost) continue;
+    auto [head, share] = heaviest(weights, size, mass);
+    if (draws * share < kLeastInHead) continue;
+    std::vector<double> own;
+    for (const std::uint32_t bin : head) own.push_back(weights[bin]);
+    const double others = attempt_cost(bins) / std::sqrt(share) + kHeadedCost;
+    const double slots = PoissonTables::slots(weights, draws / mass);
+    for (const auto planner : {one_proposal, several_proposals}) {
+      Plan plan = planner(static_cast<double>(size), draws * share);
+      if (plan.proposals.empty()) continue;
+      // The head's total varies, so its top proposal aims lower, and serves all but the least
+      // totals.
+      const double mean = plan.proposals.back().mean - 0.5 * std::sqrt(draws * share * (1 - share));
+      plan.proposals.back() = {mean - 4 * std::sqrt(mean), mean};
+      if (consider(std::move(plan), own, others, slots)) best_head = head;
     }
   }
-  if (without_tables < least_cost + kSlotCost * bins) {
-    return conditional_binomial_sampler(weights, draws);
-  }
-  return poissonized_sampler(weights, draws, best);
+  least_cost += kSlotCost * bins;
+  if (bytewise <= std::min(least_cost, without_tables)) return bytewise_sampler(weights, draws);
+  if (without_tables < least_cost) return conditional_binomial_sampler(weights, draws);
+  return best_head.empty() ? poissonized_sampler(weights, draws, best)
+                           : headed_sampler(weights, draws, std::move(best_head), best);
 }
 
 std::unique_ptr<Sampler> cheapest_poisson(std::span<const double> means, std::uint64_t tables) {

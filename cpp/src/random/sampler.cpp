@@ -20,6 +20,10 @@ SparseTable Sampler::draw_sparse(Stream&, SamplerScratch&) const {
   throw std::logic_error("this sampler draws dense tables only");
 }
 
+void Sampler::draw_lanes(Stream&, SamplerScratch&, std::span<double>) const {
+  throw std::logic_error("this sampler draws rows only");
+}
+
 std::size_t Sampler::tables_in(std::span<const double> counts) const {
   const std::size_t tables = counts.size() / bins_;
   require(tables * bins_ == counts.size() && tables <= kMaxTablesPerDraw,

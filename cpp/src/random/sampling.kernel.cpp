@@ -1,4 +1,6 @@
 #include "random/sampling_kernels.hpp"
+#include "rmsgof/tables.hpp"
+#include "simd/bytes.hpp"
 #include "simd/words.hpp"
 
 namespace rmsgof {
@@ -11,7 +13,7 @@ inline Words step(Words oldest, Words& carry) {
   const Bits even = multiply_low(x, Stream::kMultiplier) + (c & kLow);
   const Bits odd = multiply_low(x >> 32, Stream::kMultiplier) + (c >> 32);
   const Words low = low_halves(even, odd), high = high_halves(even, odd);
-  carry = high >= ~low ? high + 1 : high;
+  carry = high - reinterpret_cast<Words>(high >= ~low);
   return 0xFFFFFFFE - (low + carry);
 }
 
@@ -115,22 +117,37 @@ void count_few(const std::uint32_t* outcomes, const std::uint32_t* draws, std::s
   }
 }
 
+// Returns the total.
+[[gnu::always_inline]] inline std::uint32_t poisson_row(PoissonView proposal, std::size_t bins,
+                                                        const std::uint32_t* words,
+                                                        std::uint32_t* row, Stream& stream) {
+  Words totals{};
+  for (std::size_t i = 0; i < bins; i += kWordLanes) {
+    const Words counts =
+        load(proposal.lowest + i) + outcomes_of(proposal.tables, from_memory(proposal.tables),
+                                                load(proposal.offsets + i),
+                                                load(proposal.masks + i), load(words + i), stream);
+    store(row + i, counts);
+    totals += counts;
+  }
+  return sum(totals);
+}
+
+void replace(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
+             std::uint32_t* tallies, Stream& stream) {
+  const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  for (Attempt* current = attempts; current < attempts + count; ++current, words += bins) {
+    current->missing -=
+        poisson_row(*current->proposal, bins, words, tallies + current->row * stride, stream);
+  }
+}
+
 void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
              std::uint32_t* tallies, std::uint32_t* scratch, Stream& stream) {
   const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
   for (Attempt* current = attempts; current < attempts + count; ++current, words += bins) {
-    const PoissonView proposal = *current->proposal;
-    Words totals{};
-    for (std::size_t i = 0; i < bins; i += kWordLanes) {
-      const Words counts =
-          load(proposal.lowest + i) +
-          outcomes_of(proposal.tables, from_memory(proposal.tables), load(proposal.offsets + i),
-                      load(proposal.masks + i), load(words + i), stream);
-      store(scratch + i, counts);
-      totals += counts;
-    }
+    const std::uint32_t total = poisson_row(*current->proposal, bins, words, scratch, stream);
     // Success is unpredictable, so it masks the additions rather than skipping them.
-    const std::uint32_t total = sum(totals);
     const std::uint32_t keep = -static_cast<std::uint32_t>(total <= current->missing);
     current->missing -= total & keep;
     std::uint32_t* const row = tallies + current->row * stride;
@@ -146,6 +163,72 @@ void widen(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, dou
   for (std::size_t row = 0; row < rows; ++row, tallies += stride, counts += bins) {
     for (std::size_t i = 0; i < whole; i += kLanes) store(counts + i, load_as_doubles(tallies + i));
     if (whole < bins) store_first(counts + whole, bins - whole, load_as_doubles(tallies + whole));
+  }
+}
+
+constexpr std::size_t kByteTables = 32;
+
+// Counts each lane's bytes below each of kCount limits. Bytes and counts alike start from -128.
+template <std::size_t kCount>
+[[gnu::noinline]] Bytes count_below(const std::uint8_t* bytes, std::size_t rounds,
+                                    const std::uint8_t* limits, Bytes before,
+                                    std::uint16_t* tallies) {
+  SignedBytes limit[kCount], below[kCount];
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kCount; ++i) {
+    limit[i] = SignedBytes{} + static_cast<std::int8_t>(limits[i] - 128);
+    below[i] = SignedBytes{} + std::int8_t{-128};
+  }
+#pragma GCC unroll 2
+  for (std::size_t round = 0; round < rounds; ++round) {
+    const auto x = reinterpret_cast<SignedBytes>(load(bytes + round * kByteTables));
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < kCount; ++i) below[i] -= x < limit[i];
+  }
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kCount; ++i) {
+    // Otherwise GCC keeps the counts twice in the loop, with and without a sign.
+    const auto count = reinterpret_cast<Bytes>(opaque(below[i]));
+    add_widened(tallies + i * kByteTables, count - before);
+    before = count;
+  }
+  return before;
+}
+
+std::size_t sort_bytes(std::uint32_t* words, std::size_t rounds, const std::uint8_t* limits,
+                       std::size_t bins, std::uint8_t* unsorted, std::uint16_t* tallies) {
+  std::uint8_t fewest = 255, most = 0;
+  for (std::size_t i = 0; i < kByteTables; ++i)
+    fewest = unsorted[i] < fewest ? unsorted[i] : fewest;
+  for (std::size_t first = 0; first < kByteTables; first += kByteLanes) {
+    std::uint8_t* const bytes = reinterpret_cast<std::uint8_t*>(words) + first;
+    const Bytes wanted = load(unsorted + first);
+    // Bytes that a lane has no use for are set above every limit.
+    for (std::size_t round = fewest; round < rounds; ++round) {
+      std::uint8_t* const place = bytes + round * kByteTables;
+      store(place, static_cast<std::uint8_t>(round) < wanted ? load(place) : Bytes{} + 127);
+    }
+    constexpr decltype(&count_below<1>) kCounters[] = {count_below<1>, count_below<2>,
+                                                       count_below<3>, count_below<4>,
+                                                       count_below<5>, count_below<6>};
+    Bytes sorted = Bytes{} + 128;
+    for (std::size_t bin = 0; bin < bins; bin += 6) {
+      sorted = kCounters[bins - bin < 6 ? bins - bin - 1 : 5](bytes, rounds, limits + bin, sorted,
+                                                              tallies + bin * kByteTables + first);
+    }
+    store(unsorted + first, wanted - (sorted - 128));
+  }
+  for (std::size_t i = 0; i < kByteTables; ++i) most = unsorted[i] > most ? unsorted[i] : most;
+  return most;
+}
+
+void widen_lanes(const std::uint16_t* tallies, std::size_t bins, double* counts) {
+  for (std::size_t first = 0; first < kByteTables; first += kLaneTables) {
+    for (std::size_t bin = 0; bin < bins; ++bin, counts += kLaneTables) {
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < kLaneTables; i += kLanes)
+        store(counts + i, load_as_doubles(tallies + bin * kByteTables + first + i));
+    }
   }
 }
 
@@ -169,7 +252,7 @@ void copy_rows(const double* tables, const std::uint32_t* chosen, std::size_t ro
 
 }  // namespace
 
-const SamplingKernels RMSGOF_LEVEL::sampling_kernels{generate,  look_up, attempt,
-                                                     count_few, widen,   copy_rows};
+const SamplingKernels RMSGOF_LEVEL::sampling_kernels{
+    generate, look_up, attempt, replace, count_few, widen, sort_bytes, widen_lanes, copy_rows};
 
 }  // namespace rmsgof

@@ -43,12 +43,26 @@ struct SamplingKernels {
   void (*attempt)(Attempt* attempts, std::size_t count, std::size_t bins,
                   const std::uint32_t* words, std::uint32_t* tallies, std::uint32_t* scratch,
                   Stream& stream);
+  // The same, but the counts take the place of the row's, and are never refused: `missing` may
+  // wrap.
+  void (*replace)(Attempt* attempts, std::size_t count, std::size_t bins,
+                  const std::uint32_t* words, std::uint32_t* tallies, Stream& stream);
+
   // Adds the next draws[row] outcomes to each padded row of at most kWidth bins. Reads up to kWidth
   // words past the last.
   void (*count_few)(const std::uint32_t* outcomes, const std::uint32_t* draws, std::size_t rows,
                     std::uint32_t* tallies);
   // Copies padded rows of tallies to unpadded rows of doubles.
   void (*widen)(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, double* counts);
+  // One level of bytewise.hpp, on 32 lanes. `words` holds 32 bytes for each round, and is spoilt.
+  // Lane i uses the first unsorted[i] rounds, adds its draws to tallies[32 bin + i], and leaves in
+  // unsorted[i] those that got no bin. Returns the largest of those numbers.
+  std::size_t (*sort_bytes)(std::uint32_t* words, std::size_t rounds, const std::uint8_t* limits,
+                            std::size_t bins, std::uint8_t* unsorted, std::uint16_t* tallies);
+
+  // Copies such tallies to tables in lanes.
+  void (*widen_lanes)(const std::uint16_t* tallies, std::size_t bins, double* counts);
+
   // Copies the chosen rows of `tables` to rows of `counts` that are `stride` apart.
   void (*copy_rows)(const double* tables, const std::uint32_t* chosen, std::size_t rows,
                     std::size_t bins, double* counts, std::size_t stride);

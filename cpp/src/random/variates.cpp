@@ -44,6 +44,15 @@ double transformed_rejection(Stream& stream, const Hat& hat, LogProbability log_
   }
 }
 
+const std::vector<double>& listed_log_factorials() {
+  static const auto listed = [] {
+    std::vector<double> table(1 << 16);
+    for (std::size_t i = 2; i < table.size(); ++i) table[i] = log_factorial(static_cast<double>(i));
+    return table;
+  }();
+  return listed;
+}
+
 // A 2 x 2 table with fixed margins, as a function of its first cell.
 struct TwoByTwo {
   double taken, marked, total;
@@ -53,16 +62,9 @@ struct TwoByTwo {
   double mode() const { return std::floor((taken + 1) * (marked + 1) / (total + 2)); }
 
   double log_probability(double k) const {
-    static const auto log_factorials = [] {
-      std::vector<double> table(1 << 16);
-      for (std::size_t i = 2; i < table.size(); ++i) {
-        const auto n = static_cast<double>(i);
-        table[i] = n * std::log(n) - n + stirling_remainder(n);
-      }
-      return table;
-    }();
+    const std::vector<double>& log_factorials = listed_log_factorials();
     if (total < static_cast<double>(log_factorials.size())) {
-      const auto f = [](double n) { return log_factorials[static_cast<std::uint32_t>(n)]; };
+      const auto f = [&](double n) { return log_factorials[static_cast<std::uint32_t>(n)]; };
       return (f(taken) + f(total - taken) + f(marked) + f(total - marked) - f(total)) -
              (f(k) + f(taken - k) + f(marked - k) + f(rest() + k));
     }
@@ -157,6 +159,18 @@ double hypergeometric(Stream& stream, double taken, double marked, double total)
   if (taken * marked < 1500 * total) return search_from_mode(stream, table);
   const double variance = table.mean() * (1 - marked / total) * (total - taken) / (total - 1);
   return ratio_of_uniforms(stream, table, variance);
+}
+
+void hypergeometrics(Stream& stream, const Variates& taken, const Variates& marked,
+                     const Variates& total, std::size_t count, Variates& out) {
+  const std::vector<double>& listed = listed_log_factorials();
+  const auto too_large = [&](double n) { return n >= static_cast<double>(listed.size()); };
+  if (count > 1 && std::ranges::none_of(total, too_large)) {
+    return hypergeometric_kernels().draw(taken.data(), marked.data(), total.data(), count,
+                                         listed.data(), stream, out.data());
+  }
+  for (std::size_t i = 0; i < count; ++i)
+    out[i] = hypergeometric(stream, taken[i], marked[i], total[i]);
 }
 
 }  // namespace rmsgof

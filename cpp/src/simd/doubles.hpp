@@ -83,6 +83,26 @@ inline Doubles sqrt(Doubles x) {
 
 inline Doubles abs(Doubles x) { return from_bits(bits_of(x) << 1 >> 1); }
 
+/// The table's entries at these whole, non-negative places.
+inline Doubles gather(const double* table, Doubles places) {
+  const Bits at = bits_of(places + 0x1p52) & 0xFFFFFFFF;
+  Doubles x;
+#pragma GCC unroll 8
+  for (std::size_t lane = 0; lane < kLanes; ++lane) x[lane] = table[at[lane]];
+  return x;
+}
+
+/// Bit i says whether lane i of a comparison holds.
+inline unsigned lane_bits(Integers holds) {
+#if defined(__AVX512F__)
+  return _mm512_movepi64_mask(reinterpret_cast<__m512i>(holds));
+#elif defined(__AVX2__)
+  return static_cast<unsigned>(_mm256_movemask_pd(reinterpret_cast<__m256d>(holds)));
+#else
+  return static_cast<unsigned>((holds[0] & 1) | (holds[1] & 2));
+#endif
+}
+
 /// A running sum whose rounding is the same at every level: element i always goes to the
 /// (i mod 8)th of eight partial sums, and those are added in one fixed order.
 struct OrderedSum {

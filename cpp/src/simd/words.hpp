@@ -66,6 +66,9 @@ inline Words low_halves(Bits even, Bits odd) {
 #if defined(__AVX512F__)
   return reinterpret_cast<Words>(_mm512_mask_shuffle_epi32(
       reinterpret_cast<__m512i>(even), 0xAAAA, reinterpret_cast<__m512i>(odd), _MM_PERM_CCAA));
+#elif defined(__AVX2__)
+  return __builtin_shufflevector(reinterpret_cast<Words>(even), reinterpret_cast<Words>(odd << 32),
+                                 0, 9, 2, 11, 4, 13, 6, 15);
 #else
   return reinterpret_cast<Words>((even & 0xFFFFFFFF) | odd << 32);
 #endif
@@ -76,6 +79,9 @@ inline Words high_halves(Bits even, Bits odd) {
 #if defined(__AVX512F__)
   return reinterpret_cast<Words>(_mm512_mask_shuffle_epi32(
       reinterpret_cast<__m512i>(odd), 0x5555, reinterpret_cast<__m512i>(even), _MM_PERM_DDBB));
+#elif defined(__AVX2__)
+  return __builtin_shufflevector(reinterpret_cast<Words>(even >> 32), reinterpret_cast<Words>(odd),
+                                 0, 9, 2, 11, 4, 13, 6, 15);
 #else
   return reinterpret_cast<Words>(even >> 32 | odd >> 32 << 32);
 #endif
@@ -176,6 +182,18 @@ inline void add_nibble_sums(Words low, Words high, std::uint32_t* out) {
 #endif
 }
 #endif
+
+inline Doubles load_as_doubles(const std::uint16_t* from) {
+#if defined(__AVX512F__)
+  const __m128i narrow = _mm_loadu_si128(reinterpret_cast<const __m128i*>(from));
+  return _mm512_maskz_cvtepi32_pd(0xFF, _mm256_cvtepu16_epi32(narrow));
+#elif defined(__AVX2__)
+  const __m128i narrow = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(from));
+  return _mm256_cvtepi32_pd(_mm_cvtepu16_epi32(narrow));
+#else
+  return Doubles{static_cast<double>(from[0]), static_cast<double>(from[1])};
+#endif
+}
 
 /// kLanes words below 2^31, as doubles.
 inline Doubles load_as_doubles(const std::uint32_t* from) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <optional>
+#include <typeinfo>
 
 #include "limits/convergence.hpp"
 #include "linalg/tridiagonal.hpp"
@@ -12,6 +13,7 @@
 #include "rmsgof/runtime.hpp"
 #include "rmsgof/statistics.hpp"
 #include "rmsgof/weighted_chi2.hpp"
+#include "statistics/recognised.hpp"
 
 namespace rmsgof {
 namespace {
@@ -137,6 +139,10 @@ class CramerVonMises final : public Statistic {
 };
 
 }  // namespace
+
+bool is_kolmogorov_smirnov(const Statistic& statistic) {
+  return typeid(statistic) == typeid(KolmogorovSmirnov);
+}
 
 std::shared_ptr<Statistic> kolmogorov_smirnov() { return std::make_shared<KolmogorovSmirnov>(); }
 

@@ -1,6 +1,7 @@
 // The Cressie-Read family, and the negative log-likelihood, which is G / 2 plus Stirling's terms.
 #include <algorithm>
 #include <cmath>
+#include <typeinfo>
 #include <utility>
 
 #include "limits/chi_square_limit.hpp"
@@ -12,6 +13,7 @@
 #include "runtime/require.hpp"
 #include "runtime/text.hpp"
 #include "statistics/divergence_kernels.hpp"
+#include "statistics/recognised.hpp"
 
 namespace rmsgof {
 namespace {
@@ -94,6 +96,11 @@ class PowerDivergence final : public AdditiveStatistic {
     divergence_kernels().power_divergence(rows_of(tables, sums.size()), lambda_, sums.data());
   }
 
+  bool sums_lanes() const override { return true; }
+  void sum_lanes(const Tables& tables, std::span<double> sums) const override {
+    divergence_kernels().power_divergence(lanes_of(tables, sums.size()), lambda_, sums.data());
+  }
+
  private:
   double lambda_;
 };
@@ -132,6 +139,7 @@ class NegativeLogLikelihood final : public AdditiveStatistic {
 
   bool convex() const override { return true; }
 
+  Sampling sampling() const { return sampling_; }
   std::string display_name() const override { return "nll"; }
   std::optional<EmptyTerm> empty_bin_term() const override { return EmptyTerm{1}; }
   bool needs_whole_counts() const override { return true; }
@@ -163,6 +171,11 @@ class NegativeLogLikelihood final : public AdditiveStatistic {
 };
 
 }  // namespace
+
+bool is_likelihood(const Statistic& statistic) {
+  return typeid(statistic) == typeid(NegativeLogLikelihood) &&
+         static_cast<const NegativeLogLikelihood&>(statistic).sampling() == Sampling::multinomial;
+}
 
 std::shared_ptr<AdditiveStatistic> power_divergence(double lambda) {
   require(std::abs(lambda) <= 1000, "lambda must lie between -1000 and 1000");

@@ -5,7 +5,8 @@ namespace rmsgof {
 namespace {
 
 void squares(Rows rows, double* sums) {
-  sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) { return (c - e) * (c - e); });
+  sum_tables(rows, sums,
+             [](Doubles c, Doubles e) __attribute__((always_inline)) { return (c - e) * (c - e); });
 }
 
 void mean_squares(Rows rows, double* values) {
@@ -54,20 +55,26 @@ template <bool kLambdaIsZero>
 
 void power_divergence(Rows rows, double lambda, double* sums) {
   if (lambda == 1) {
-    sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) { return gap_squared_over(c, e, e); });
+    sum_tables(rows, sums, [](Doubles c, Doubles e) __attribute__((always_inline)) {
+      return gap_squared_over(c, e, e);
+    });
   } else if (lambda == -0.5) {
-    sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) {
+    sum_tables(rows, sums, [](Doubles c, Doubles e) __attribute__((always_inline)) {
       return 4.0 * gap_squared_over(c, e, (c + e) + 2.0 * sqrt(c * e));
     });
   } else if (lambda == 0) {
-    sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) { return general_term<true>(c, e, 0); });
+    sum_tables(rows, sums, [](Doubles c, Doubles e) __attribute__((always_inline)) {
+      return general_term<true>(c, e, 0);
+    });
   } else if (lambda == -1) {
-    sum_rows(rows, sums, [](Doubles c, Doubles e, auto...) { return general_term<true>(e, c, 0); });
+    sum_tables(rows, sums, [](Doubles c, Doubles e) __attribute__((always_inline)) {
+      return general_term<true>(e, c, 0);
+    });
   } else {
     // Exchanging the two counts turns lambda into -1 - lambda.
     const bool exchange = lambda < -0.5;
     const double power = exchange ? -1 - lambda : lambda;
-    sum_rows(rows, sums, [&](Doubles c, Doubles e, auto...) {
+    sum_tables(rows, sums, [&](Doubles c, Doubles e) __attribute__((always_inline)) {
       return general_term<false>(exchange ? e : c, exchange ? c : e, power);
     });
   }

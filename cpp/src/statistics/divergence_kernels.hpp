@@ -14,11 +14,18 @@ struct Rows {
   const double* counts;
   const double* expected;
   std::size_t expected_stride, rows, bins;
+  bool in_lanes = false;
 };
 
 inline Rows rows_of(const Tables& tables, std::size_t rows) {
   return {tables.counts.data(), tables.expected.data(), tables.expected_stride(), rows,
           tables.bins};
+}
+
+inline Rows lanes_of(const Tables& tables, std::size_t rows) {
+  Rows lanes = rows_of(tables, rows);
+  lanes.in_lanes = true;
+  return lanes;
 }
 
 inline constexpr std::size_t kShortRow = 16;

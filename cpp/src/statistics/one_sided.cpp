@@ -165,7 +165,7 @@ std::shared_ptr<AdditiveStatistic> one_sided(const Statistic& reported, const Fi
   }
   require(move.size() == table.bins(),
           "a one-sided alternative needs a table with one direction: two bins with a fixed total, "
-          "a 2 x 2 table or strata of them, or the genotypes of two alleles. Use "
+          "a 2 x 2 table or strata of them, or the three genotypes of two alleles. Use "
           "alternative=\"two-sided\"");
   require(!reported.ignores_labels(),
           "a one-sided alternative needs a statistic that tells the bins apart");

@@ -139,6 +139,11 @@ class Rms final : public AdditiveStatistic {
     divergence_kernels().weighted_squares(rows, weights_.data(), sums.data());
   }
 
+  bool sums_lanes() const override { return weights_.empty(); }
+  void sum_lanes(const Tables& tables, std::span<double> sums) const override {
+    divergence_kernels().squares(lanes_of(tables, sums.size()), sums.data());
+  }
+
  protected:
   double sensitivity(std::span<const double> expected) const override {
     double empty_table = 0;

@@ -34,7 +34,12 @@ std::vector<double> quantity_of(FitQuantity quantity, const FittedTable& table, 
   if (quantity == FitQuantity::log_likelihood) return {log_likelihood_of(table)};
   cache.move_to(table);
   const Geometry& geometry = cache.geometry();
-  if (quantity == FitQuantity::parameter_errors) return geometry.parameter_errors();
+  if (quantity == FitQuantity::parameter_errors) {
+    // An error of 0 is that of an estimate on the model's edge, where the formula does not hold.
+    std::vector<double> errors = geometry.parameter_errors();
+    std::ranges::replace(errors, 0.0, NAN);
+    return errors;
+  }
   if (const std::string reason = geometry.refusal(); !reason.empty())
     throw std::invalid_argument(reason);
   if (quantity == FitQuantity::degrees_of_freedom) return {geometry.degrees_of_freedom()};

@@ -26,6 +26,8 @@ class Layout(NamedTuple):
     names: tuple[Labels, ...] = ()
     name: str = "observed"
     edges: Floats | None = None
+    #: Whether chance, and not the user, may have ordered the labels.
+    unordered: bool = False
 
     @property
     def bins(self) -> int:
@@ -70,9 +72,13 @@ def check_counts(
     if values.ndim < axes:
         ways = "a two-way table" if axes == 2 else f"a table of {axes} axes"
         wanted = "a list of counts, one per bin" if axes == 1 else f"{ways} for this model"
-        raise ValueError(f"{name} must be {wanted}, but its shape is {values.shape}")
+        advice = "; name a frame's axes with tally(frame, by=[...], weights=...)" * (axes > 2)
+        raise ValueError(f"{name} must be {wanted}, but its shape is {values.shape}{advice}")
     batch, table = values.shape[:-axes], values.shape[-axes:]
-    layout = Layout(batch, table, data.labels, data.from_pandas, data.names, name, data.edges)
+    unordered = data.shuffled or data.accidental_order
+    layout = Layout(
+        batch, table, data.labels, data.from_pandas, data.names, name, data.edges, unordered
+    )
     bins = layout.bins
     if bins == 0:
         raise ValueError(f"{name} is empty: it needs at least one bin")

@@ -70,6 +70,8 @@ def warn_of_raw_draws(data: Labelled, wanted: Wanted, *, is_column: bool) -> Non
         sign = f"all lie between {values.min():g} and {values.max():g}"
     elif wanted.kind == "values" and (_are_level(values) or _are_sorted_draws(values)):
         sign = "do not die away"
+    elif wanted.only_seen and values.all() and np.count_nonzero(values == 1) >= LEAST_DRAWS:
+        sign = "have many 1s and no 0"
     else:
         return
     least, most = int(values.min()), int(values.max())

@@ -220,7 +220,7 @@ def _essential(name: str, keys: list[Column], counts: list[Column], wanted: Want
     varying = [x for x in keys if 1 < x.size < rows]
     if len(varying) >= 2 and are_unique(varying):
         keys = varying
-    if len(keys) > wanted.axes > 1:
+    if len(keys) > wanted.axes > 1 and not wanted.named:
         # Columns with the same labels are likely to be the two sides of one table.
         labels = Counter(frozenset(x.levels) for x in keys)
         keys = sorted(keys, key=lambda x: labels[frozenset(x.levels)] > 1)

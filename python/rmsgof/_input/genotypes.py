@@ -88,7 +88,8 @@ def align_x_linked(data: Labelled) -> Labelled:
             return data
         raise ValueError(
             f"{data.name}'s labels ({show_labels(labels, 8)}) must be the genotypes of two "
-            "alleles: the females' as in 'AB' or 'A/B', and the males' as in 'A' or 'A/Y'"
+            "alleles: the females' as in 'AB' or 'A/B', and the males' as in 'A' or 'A/Y'. "
+            "Recode any males that are listed as homozygotes"
         )
     if data.accidental_order:
         alleles.sort(key=str)
@@ -96,7 +97,21 @@ def align_x_linked(data: Labelled) -> Labelled:
     a, b = (*alleles, "other")[:2]
     wanted: list[Hashable] = [f"{a}/{a}", f"{a}/{b}", f"{b}/{b}", a, b]
     places = [3 * (len(own) == 1) + own.count(b) for own in carried]
-    return _added_up(data, places, wanted)
+    return _without_axis_of_sex(_added_up(data, places, wanted))
+
+
+def _without_axis_of_sex(data: Labelled) -> Labelled:
+    """Add up two rows, if one holds just the females and the other just the males."""
+    values = data.values
+    if values.ndim < 2 or values.shape[-2] != 2 or not (values >= 0).all():
+        return data
+    rows = np.moveaxis(values, -2, 0)
+    if {(row[..., :3].any(), row[..., 3:].any()) for row in rows} != {(True, False), (False, True)}:
+        return data
+    labels = (*data.labels[:-2], data.labels[-1])
+    return data._replace(
+        values=values.sum(axis=-2), labels=labels, names=data.names[:-2] + data.names[-1:]
+    )
 
 
 def allele_names(labels: Labels | None, alleles: int) -> tuple[Labels, Labels]:
@@ -273,6 +288,11 @@ def _in_triangle(data: Labelled, calls: list[_Call]) -> Labelled:
         raise ValueError(
             f"{data.name}'s labels name {len(alleles):,} alleles, and the limit is "
             f"{_MOST_ALLELES:,}; pool the rare ones"
+        )
+    if len(alleles) == 3 and "Y" in alleles and all(call[:2] != ("Y", "Y") for call in calls):
+        warn(
+            f"{data.name}'s 'Y' was taken for a third allele; if it marks the males, use "
+            "HardyWeinberg(x_linked=True)"
         )
     if data.accidental_order:
         with suppress(TypeError):

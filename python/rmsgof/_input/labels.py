@@ -32,6 +32,8 @@ class Wanted(NamedTuple):
     gaps: bool = False
     #: True if values that were never seen need not be listed.
     only_seen: bool = False
+    #: True if the model names its axes, so that any others are a batch.
+    named: bool = False
 
 
 PROBABILITIES = Wanted(counts=False)
@@ -55,6 +57,8 @@ class Labelled(NamedTuple):
     leftover: bool = False
     #: If the bins are ranges, bin i runs from edges[i] up to edges[i + 1], which it excludes.
     edges: Floats | None = None
+    #: The axes came from a list of cells in no plain order, and have their labels as first seen.
+    shuffled: bool = False
 
     def relabel(self, labels: Labels | None, axis: int = -1) -> "Labelled":
         every = list(self.labels)
@@ -146,11 +150,18 @@ def pivot(cells: Labelled, last: int | None = None) -> Labelled:
     check_cells(f"{cells.name}, with its empty cells,", math.prod(shape))
     places = [positions_of(cells.name, own) for own in labels]
     table = np.zeros(shape, cells.values.dtype)
-    where = ([own[x] for x in side] for own, side in zip(places, sides, strict=True))
+    where = [np.array([own[x] for x in side]) for own, side in zip(places, sides, strict=True)]
     cell: Any = (..., *where)
     table[cell] = cells.values
+    nested = any(
+        (np.diff(np.ravel_multi_index(where[::step], shape[-len(where) :][::step])) > 0).all()
+        for step in (1, -1)
+    )
     return cells._replace(
-        values=table, labels=cells.labels[:-1] + labels, names=(*cells.names[:-1], *names)
+        values=table,
+        labels=cells.labels[:-1] + labels,
+        names=(*cells.names[:-1], *names),
+        shuffled=cells.accidental_order or not nested,
     )
 
 

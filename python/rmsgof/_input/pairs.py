@@ -1,8 +1,9 @@
 """Matches the rows of a table of matched pairs with its columns."""
 
+import re
 from collections.abc import Hashable
 
-from rmsgof._input.labels import Labelled, align, show_labels
+from rmsgof._input.labels import Labelled, Labels, align, show_labels
 from rmsgof._input.order import is_sorted
 from rmsgof._input.text import as_number, folded
 from rmsgof._warnings import warn
@@ -23,6 +24,9 @@ def align_pairs(data: Labelled) -> Labelled:
     if len(spelled) == len(rows) and len(set(map(_spelling, columns))) == len(columns):
         columns = tuple(spelled.get(_spelling(x), x) for x in columns)
     if set(rows).isdisjoint(columns):
+        first, second = _stems(rows), _stems(columns)
+        if set(first) == set(second) and len(set(first)) == len(rows) == len(columns):
+            return align(data, tuple(columns[second.index(stem)] for stem in first))
         if data.accidental_order and is_sorted(rows) != is_sorted(columns):
             warn(
                 f"{data.name}'s rows ({show_labels(rows)}) and columns ({show_labels(columns)}) "
@@ -31,6 +35,13 @@ def align_pairs(data: Labelled) -> Labelled:
         return data
     labels = tuple(dict.fromkeys((*rows, *columns)))
     return align(align(data.relabel(columns), labels, -2), labels, -1)
+
+
+def _stems(labels: Labels) -> list[Hashable]:
+    """Without the words that all share, as "pre" in "pre_yes" and "pre_no"."""
+    words = [re.findall(r"[^\W_]+|[^\w\s.:]", str(label).lower()) for label in labels]
+    shared = set(words[0]).intersection(*words) if words else set()
+    return [tuple(word for word in own if word not in shared) for own in words]
 
 
 def _spelling(label: Hashable) -> Hashable:

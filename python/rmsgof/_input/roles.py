@@ -220,6 +220,10 @@ def _split_numbers(name: str, frame: Frame, roles: Roles, wanted: Wanted) -> Rol
         if labels:
             rest = Roles([*keys, *labels], [x for x in numbers if x not in labels])
             return _split_numbers(name, frame, rest, wanted) if len(rest.counts) > 1 else rest
+    if not keys and len(numbers) > 3 and _form_a_grid(*numbers[:2]):
+        return roles._replace(
+            doubt=_doubt_of_label(name, numbers[0], numbers[:2], numbers[2:], roles)
+        )
     for column in ends:
         if is_likely_label(column, numbers, frame):
             others = [x for x in numbers if x is not column]
@@ -228,6 +232,17 @@ def _split_numbers(name: str, frame: Frame, roles: Roles, wanted: Wanted) -> Rol
                 by, others = [column], others[:1]
             return roles._replace(doubt=_doubt_of_label(name, column, by, others, roles))
     return roles
+
+
+def _form_a_grid(first: Column, second: Column) -> bool:
+    """Whether two columns of codes list each of their combinations once."""
+    rows = len(first.values)
+    if first.size * second.size != rows or rows in (first.size, second.size):
+        return False
+    # Small counts may do so by chance, but hardly in order.
+    in_order = any((np.diff(x.values.astype(np.float64)) >= 0).all() for x in (first, second))
+    coded = all(are_codes(x) or are_years(x) for x in (first, second))
+    return coded and are_unique([first, second]) and (in_order or rows >= 8)
 
 
 def _doubt_of_label(

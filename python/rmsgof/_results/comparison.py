@@ -9,6 +9,7 @@ from rmsgof._arguments import Floats
 from rmsgof._extras import import_extra
 from rmsgof._results.export import plain
 from rmsgof._results.fields import Numbers
+from rmsgof._results.multiple import benjamini_hochberg
 from rmsgof._results.printed import Printed
 from rmsgof._results.result import GofResult
 from rmsgof._results.summary import Summary
@@ -45,6 +46,12 @@ class Comparison(Printed, Mapping[str, GofResult]):
         least = np.min([np.asarray(result.pvalue) for result in self.values()], axis=0)
         pvalue: Floats = np.minimum(len(self) * least, 1)
         return pvalue if pvalue.ndim else float(pvalue)
+
+    @property
+    def qvalue(self) -> Numbers:
+        """Benjamini and Hochberg's adjustment of `pvalue`, over a batch's tests."""
+        qvalue = benjamini_hochberg(np.asarray(self.pvalue)).reshape(np.shape(self.pvalue))
+        return qvalue if qvalue.ndim else float(qvalue)
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row per statistic, or for a batch per statistic and test."""

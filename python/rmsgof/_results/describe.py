@@ -20,12 +20,14 @@ from rmsgof._results.formats import (
     format_pvalue,
 )
 from rmsgof._results.multiple import benjamini_hochberg
-from rmsgof._results.quantities import if_available
+from rmsgof._results.quantities import dof_of_statistic, if_available
+from rmsgof._results.sides import side_of
 from rmsgof._results.summary import Summary, Table, rows_to_show
 from rmsgof._results.terms import terms_of
 
 _MOST_BINS = 5
 _LONGEST_NAME = 200
+_LEAST_PER_BIN = 3
 _MARKS = {NOMINAL: "", UPPER_BOUND: "<= ", APPROXIMATE: "~ "}
 
 
@@ -37,13 +39,15 @@ def describe_result(result: ResultFields) -> Summary:
         return Summary(_title(result), fields + _smallest(result), table, _notes([result]))
     fields = [
         ("statistic", f"{format_number(float(result.statistic), 6)} ({name})"),
-        *_degrees_of_freedom(result),
+        *_degrees_of_freedom(dof_of_statistic(result)),
         ("p-value", pvalue_text(result)),
         *_effect(result),
         ("method", _method(result)),
         *_model(result),
     ]
-    return Summary(_title(result), fields, _worst_bins(result), _notes([result]))
+    # Pearson's residuals and effect size are all noise from a power law's far tail.
+    bins = None if result._kind == "power law" else _worst_bins(result)
+    return Summary(_title(result), fields, bins, _notes([result]))
 
 
 def describe_comparison(results: Mapping[str, ResultFields], pvalue: Any) -> Summary:
@@ -59,7 +63,7 @@ def describe_comparison(results: Mapping[str, ResultFields], pvalue: Any) -> Sum
         for name, result in named
     ]
     table = Table(("", "statistic", "p-value", "method"), rows)
-    fields = [*_model(first), *_degrees_of_freedom(first), *_effect(first)]
+    fields = [*_model(first), *_degrees_of_freedom(if_available(first, "dof")), *_effect(first)]
     if len(rows) > 1:
         least = min(results.values(), key=lambda result: float(result.log_pvalue))
         log_pvalue = min(float(least.log_pvalue) + math.log(len(rows)), 0)
@@ -68,22 +72,31 @@ def describe_comparison(results: Mapping[str, ResultFields], pvalue: Any) -> Sum
     return Summary(_title(first), fields, table, notes)
 
 
-def _degrees_of_freedom(result: ResultFields) -> list[tuple[str, str]]:
-    dof = if_available(result, "dof")
+def _degrees_of_freedom(dof: Floats | None) -> list[tuple[str, str]]:
     return [] if dof is None else [("dof", f"{dof.item():,.0f}")]
 
 
 def _effect(result: ResultFields) -> list[tuple[str, str]]:
     if result._kind == "power law":
-        # Pearson's statistic is all noise from the far tail.
-        return []
+        return _tail_size(result)
     size = float(effect_size(result))
     # Rounding error is no effect.
     text = f"{effect_name(result)} = {format_number(round(size, 12), 3)}"
-    if math.isfinite(size) and if_available(result, "dof"):
+    per_bin = result._expected.sum() / max(np.count_nonzero(result._expected), 1)
+    if per_bin < _LEAST_PER_BIN:
+        text += " (inflated by chance, with so few draws to a bin)"
+    elif math.isfinite(size) and if_available(result, "dof"):
         ends = (format_number(round(float(x), 12), 3) for x in effect_size_interval(result, 0.95))
         text += f" (95% CI {' to '.join(ends)})"
     return [("effect size", text)]
+
+
+def _tail_size(result: ResultFields) -> list[tuple[str, str]]:
+    values: Any = result._labels[-1]
+    if "xmin" not in result._params:
+        return []
+    draws = result._observed[np.array(values) >= result._params["xmin"]].sum()
+    return [("tail", f"{count_of(draws, 'draw')} at or above xmin")]
 
 
 def fitted_values(result: ResultFields) -> list[str]:
@@ -154,8 +167,18 @@ def _method(result: ResultFields) -> str:
 
 def _model(result: ResultFields) -> list[tuple[str, str]]:
     fields = [("model", format_label(result.model, _LONGEST_NAME))]
+    names = [own[0] for own in result._names[-result._table_axes :] if len(own) == 1]
+    if len(names) == result._table_axes > 2 and any(x is not None for x in names):
+        fields.append(
+            ("axes", " x ".join("columns" if x is None else format_label(x) for x in names))
+        )
     if result.alternative != "two-sided":
-        fields.append(("alternative", f"{result.alternative} (one-sided)"))
+        fields.append(
+            (
+                "alternative",
+                f"{result.alternative} ({format_label(side_of(result), _LONGEST_NAME)})",
+            )
+        )
     if result.sampling != "multinomial":
         fields.append(("sampling", result.sampling))
     if result._layout.batch_shape:
@@ -167,7 +190,7 @@ def _model(result: ResultFields) -> list[tuple[str, str]]:
 
 def _notes(results: Sequence[ResultFields]) -> list[str]:
     notes, layout = [], results[0]._layout
-    if layout.batch_shape and len(layout.table_shape) == 1:
+    if layout.batch_shape and len(layout.table_shape) == 1 and results[0]._kind == "bins":
         notes.append(
             "Each row was tested on its own: this is not a test of independence between rows and "
             "columns. For that, pass rmsgof.models.Independence() as the model."

@@ -34,9 +34,21 @@ def effect_size_interval(result: ResultFields, level: float) -> tuple[Floats, Fl
         low, high = (np.where(x == middle, x, middle + (x - middle) * stretch) for x in (low, high))
     # A fit that is too good rules out even the model itself, but speaks for a small effect.
     high = np.maximum(high, np.sqrt(pearson))
-    most = 1 if result._kind == "independence" else np.inf
+    most = np.maximum(_largest_effect(result), effect_size(result))
     low, high = (np.clip(x / np.sqrt(scale), 0, most) for x in (low, high))
     return low, high
+
+
+def _largest_effect(result: ResultFields) -> Any:
+    if result._kind == "independence" or result.model.startswith("Symmetry("):
+        return 1
+    if result._kind == "genotypes":
+        return np.sqrt(np.maximum(np.count_nonzero(result._params["frequencies"], axis=-1) - 1, 0))
+    if result.model not in ("uniform", "given probabilities"):
+        return np.inf
+    least = np.where(result._expected > 0, result._expected, np.inf).min(axis=-1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.sqrt(_scale(result) / least - 1)
 
 
 def _root_noncentrality(pearson: Floats, dof: Floats, below: float) -> Floats:
@@ -45,7 +57,7 @@ def _root_noncentrality(pearson: Floats, dof: Floats, below: float) -> Floats:
 
     with np.errstate(invalid="ignore"):
         z, excess = ndtri(below), np.maximum(pearson - dof, 0)
-        large = excess + 2 * z**2 - z * np.sqrt(2 * dof + 4 * excess + 4 * z**2)
+        large = excess + 2 * z**2 - 2 * z * np.sqrt(dof / 2 + excess + z**2)
         found = np.where(np.isinf(pearson), np.inf, np.maximum(large, 0))
         small = pearson < _NORMAL
         central = small & ((dof == 0) | (chdtr(dof, pearson) <= below))

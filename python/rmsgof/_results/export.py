@@ -12,7 +12,7 @@ from rmsgof._results.cells import adjusted_residuals, bin_pvalues
 from rmsgof._results.effects import effect_size
 from rmsgof._results.fields import ResultFields
 from rmsgof._results.multiple import benjamini_hochberg
-from rmsgof._results.quantities import Unavailable, if_available
+from rmsgof._results.quantities import Unavailable, dof_of_statistic
 from rmsgof._warnings import warn
 
 # A longer vector of parameters is left out of a frame.
@@ -50,7 +50,7 @@ def product_index(indexes: Sequence[Any]) -> Any:
 
 def columns_of_tests(result: ResultFields) -> dict[str, Any]:
     """The numbers that each test has one of, flattened."""
-    dof = if_available(result, "dof")
+    dof = dof_of_statistic(result)
     columns = {
         "statistic": result.statistic,
         "pvalue": result.pvalue,
@@ -61,7 +61,7 @@ def columns_of_tests(result: ResultFields) -> dict[str, Any]:
         "n_resamples": result.n_resamples,
         "draws": result._observed.reshape(-1, result._layout.bins).sum(axis=1),
         **({} if dof is None else {"dof": dof}),
-        "effect_size": effect_size(result),
+        **({} if result._kind == "power law" else {"effect_size": effect_size(result)}),
     }
     return {name: np.ravel(values) for name, values in columns.items()}
 

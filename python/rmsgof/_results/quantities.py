@@ -39,6 +39,21 @@ def if_available(result: "ResultFields", key: str) -> Any:
     return _found(result, key)[0]
 
 
+def dof_of_statistic(result: "ResultFields") -> Any:
+    """The model's degrees of freedom, or None; but "cmh" sums the strata, and has fewer."""
+    if result.statistic_name != "cmh" or result._table_axes < 3:
+        return if_available(result, "dof")
+    rows, columns = result._observed.shape[-2:]
+    strata = _tested(result, result._observed).reshape(
+        -1, result._layout.bins // (rows * columns), rows, columns
+    )
+    # The rank of the sums' covariance depends only on which margins are empty.
+    held = [np.sign(strata.sum(axis=axis))[..., None] for axis in (3, 2)]
+    sides = [x.sum(axis=2, keepdims=True) * x * np.eye(x.shape[2]) - x * x.mT for x in held]
+    covariance = np.einsum("tsij,tskl->tikjl", *sides).reshape(-1, rows * columns, rows * columns)
+    return spread(np.linalg.matrix_rank(covariance, hermitian=True) * 1.0, result._tested)
+
+
 def all_quantities(result: "ResultFields") -> dict[str, tuple[Any, str]]:
     """What a pickle keeps in place of the model, which may hold code that cannot be stored."""
     for key in Quantity.__members__:

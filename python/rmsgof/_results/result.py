@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rmsgof._arguments import Floats, probability
+from rmsgof._hints import no_attribute
 from rmsgof._input.labels import Labels, show_labels
 from rmsgof._results import export
 from rmsgof._results.cells import adjusted_residuals, all_notes
 from rmsgof._results.effects import effect_size, effect_size_interval
 from rmsgof._results.fields import Numbers, ResultFields
 from rmsgof._results.multiple import benjamini_hochberg
-from rmsgof._results.quantities import quantity
+from rmsgof._results.quantities import dof_of_statistic, quantity
 from rmsgof._results.summary import Summary
 from rmsgof._results.terms import terms_of
 from rmsgof._stored import same_value
@@ -68,7 +69,20 @@ class GofResult(ResultFields):
         return 2
 
     def __getitem__(self, index: int | slice) -> Any:
+        if not isinstance(index, slice) and not hasattr(index, "__index__"):
+            raise TypeError(
+                "a result unpacks as (statistic, pvalue); for one test of a batch, use "
+                f"result.to_frame().loc[{index!r}]"
+            )
         return (self.statistic, self.pvalue)[index]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            # A property that is unavailable comes here too, and must give its own reason.
+            if name.startswith("_") or hasattr(GofResult, name):
+                return object.__getattribute__(self, name)
+            raise no_attribute("GofResult", name, dir(self))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GofResult):
@@ -109,8 +123,12 @@ class GofResult(ResultFields):
 
     @property
     def dof(self) -> int | Floats:
-        """The model's residual degrees of freedom, as a chi-square limit would use them."""
-        values = self._per_test(quantity(self, "dof", "dof"))
+        """The model's residual degrees of freedom, as a chi-square limit would use them.
+
+        Under ``"cmh"`` they are that statistic's own, (rows - 1) (columns - 1).
+        """
+        quantity(self, "dof", "dof")
+        values = self._per_test(dof_of_statistic(self))
         return int(values) if isinstance(values, float) else values
 
     @property

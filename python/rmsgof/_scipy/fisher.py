@@ -13,9 +13,11 @@ from rmsgof._input.containers import separate
 from rmsgof._input.counts import check_counts
 from rmsgof._input.labels import Labelled
 from rmsgof._options import AlternativeName
+from rmsgof._results.fields import NOMINAL
 from rmsgof._results.result import GofResult
 from rmsgof._scipy.methods import options_for
 from rmsgof._scipy.results import SignificanceResult
+from rmsgof._warnings import warn
 from rmsgof.models._two_way import Independence
 
 _FIXED_MARGINS = Independence(fixed="both")
@@ -72,6 +74,8 @@ def fisher_exact(
         result.method = "exact"
         return result
     found = _test(data, {"alternative": alternative or "two-sided", **options})
+    if "method" not in options and found._precision != NOMINAL:
+        warn(f"the table is beyond the exact test's reach, and {'; '.join(found.notes)}")
     result = SignificanceResult(statistic, np.float64(found.pvalue))
     result.method, result.stderr = found.method, found.stderr
     return result

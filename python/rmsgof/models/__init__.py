@@ -4,6 +4,9 @@ A parameter left as None is estimated by maximum likelihood, on the data and aga
 replicate. All but `Custom` are fitted in C++.
 """
 
+from typing import TYPE_CHECKING
+
+from rmsgof._hints import no_attribute
 from rmsgof.models._composite import FreeHead, Ranked
 from rmsgof.models._count_laws import BetaBinomial, Binomial, Geometric, NegativeBinomial, Poisson
 from rmsgof.models._custom import Custom
@@ -37,3 +40,8 @@ __all__ = [
     "Symmetry",
     "Zipf",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        raise no_attribute("rmsgof.models", name, __all__)

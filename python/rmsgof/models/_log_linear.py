@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from rmsgof._arguments import Floats
 from rmsgof._input.containers import separate
 from rmsgof._input.counts import Layout
-from rmsgof._input.labels import Labelled, Labels, positions_in, show_labels, unfold
+from rmsgof._input.labels import Labelled, Labels, Wanted, align, positions_in, show_labels, unfold
+from rmsgof._warnings import warn
 from rmsgof.models._family import Family
 from rmsgof.models._model import Model
 
@@ -52,6 +53,8 @@ class LogLinear(Model):
         own = _read_margins(margins)
         axes = len({axis for margin in own for axis in margin})
         labels: tuple[Labels | None, ...] = ()
+        if isinstance(zeros, tuple) and all(_is_index(x) for x in zeros):
+            zeros = list(zip(*(x.tolist() for x in zeros), strict=True))
         if isinstance(zeros, list | tuple | set) and all(_is_cell(x) for x in zeros):
             zeros = tuple(zeros) or None
         elif zeros is not None:
@@ -65,8 +68,14 @@ class LogLinear(Model):
     def _is_named(self) -> bool:
         return isinstance(self.margins[0][0], str)
 
+    @property
+    def _wanted(self) -> Wanted:
+        return Wanted(self._axes, named=self._is_named)
+
     def _align(self, data: Labelled, head: int = 0) -> Labelled:
         data = unfold(data, self._axes)
+        if data.shuffled:
+            data = _in_one_order(data)
         if not self._is_named:
             return data
         names = _axis_names(data.names, data.values.ndim)
@@ -116,10 +125,30 @@ class LogLinear(Model):
         marks = self.zeros
         if marks.shape != shape:
             raise ValueError(f"zeros must have the table's shape, {shape}, not {marks.shape}")
+        diagonal = len(shape) == 2 and labels[0] == labels[1] and (marks == np.eye(*shape)).all()
+        if layout.unordered and not diagonal and not any(self._zero_labels):
+            warn(
+                f"zeros has no labels, so it was matched by position with {layout.name}'s, in the "
+                "order that they were first seen; list the cells as tuples of labels instead"
+            )
         for axis, (own, wanted) in enumerate(zip(self._zero_labels, labels, strict=True)):
             if own is not None and wanted is not None:
                 marks = marks.take(positions_in("zeros", own, wanted, layout.name), axis)
         return marks.astype(np.float64)
+
+
+def _is_index(item: object) -> bool:
+    """Whether it is one of the arrays that `numpy.diag_indices` or `nonzero` returns."""
+    return isinstance(item, np.ndarray) and item.ndim == 1 and item.dtype.kind == "i"
+
+
+def _in_one_order(data: Labelled) -> Labelled:
+    """Give the axes that have the same labels the same order."""
+    first: dict[frozenset[Hashable], Labels] = {}
+    for axis, labels in enumerate(data.labels):
+        if labels:
+            data = align(data, first.setdefault(frozenset(labels), labels), axis)
+    return data
 
 
 def _is_cell(item: object) -> bool:

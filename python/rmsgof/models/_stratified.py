@@ -44,6 +44,11 @@ class Stratified(Model):
     axes: int
 
     def __init__(self, model: object, axes: int = 1) -> None:
+        if isinstance(axes, str | list | tuple):
+            raise TypeError(
+                "axes is the number of leading axes that are strata; put those first with "
+                "tally(frame, by=[...], weights=...)"
+            )
         inner, axes = as_model(model), whole_number("axes", axes, 1, 24)
         if isinstance(inner, Stratified):
             axes += inner.axes

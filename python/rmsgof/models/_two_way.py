@@ -136,6 +136,8 @@ class HardyWeinberg(Model):
             raise ValueError(
                 f"{layout.name} has {bins} bins, but k alleles have k (k + 1) / 2 genotypes (3, 6, "
                 "10, ...); pass the lower triangle, as in table[numpy.tril_indices(k)]"
+                + ". For females and males on the X chromosome, use x_linked=True"
+                * (bins == 5)
             )
         return Family("hardy_weinberg", alleles, self.conditional, named=_frequencies)
 

@@ -26,7 +26,7 @@ TailFit fit_dense(const TailFitter& fitter, std::span<const double> counts) {
 
 // A free xmin takes a fit for each occupied bin, and a pass over the later ones for the best few.
 double tail_fitting_nanoseconds(const TailFitter& fitter, double occupied) {
-  return 2000 + occupied * (fitter.xmin ? 40 : 150);
+  return 2000 + occupied * (fitter.xmin ? 40 : 800);
 }
 
 // The Kolmogorov-Smirnov distance within the tail, which the fit finds on its way.

@@ -123,7 +123,7 @@ struct Suffix {
   double count, draws = 0, logarithms = 0;
 };
 
-// Gives up, with what it has, once the distance reaches `enough`. The first suffix is the tail.
+// Gives up, with what it has, once the distance passes `enough`. The first suffix is the tail.
 double tail_distance(const PowerTail& law, std::span<const Suffix> tail, std::size_t last,
                      double enough) {
   const double per_draw = 1 / tail[0].draws;
@@ -134,7 +134,7 @@ double tail_distance(const PowerTail& law, std::span<const Suffix> tail, std::si
     distance = std::max(
         {distance, std::abs(share - before), std::abs(share - one.count * per_draw - after)});
     // Neither curve has further than this to fall.
-    if (distance >= enough || std::max(share, before) <= distance) break;
+    if (distance > enough || std::max(share, before) <= distance) break;
   }
   return distance;
 }
@@ -263,10 +263,16 @@ TailFit TailFitter::fit(const SparseTable& table) const {
   };
   TailFit best = fit_from(xmin ? given : suffixes[0].bin, suffixes, kInfinity);
   // One value alone would fit perfectly, so the last is no candidate. Of equals, the least wins.
-  for (std::size_t i = 1; !xmin && i + 1 < suffixes.size(); ++i) {
-    if (i % 1024 == 0) checkpoint();
-    const TailFit own = fit_from(suffixes[i].bin, std::span(suffixes).subspan(i), best.distance);
-    if (own.distance < best.distance) best = own;
+  // A first pass over a few spread-out candidates finds a distance at which the others can give up.
+  const std::size_t spacing = std::max<std::size_t>(suffixes.size() / 16, 8);
+  for (const bool first_pass : {true, false}) {
+    for (std::size_t i = 1; !xmin && i + 1 < suffixes.size(); ++i) {
+      if (first_pass != (i < 8 || i % spacing == 0)) continue;
+      if (i % 1024 == 1023) checkpoint();
+      const TailFit own = fit_from(suffixes[i].bin, std::span(suffixes).subspan(i), best.distance);
+      if (std::pair(own.distance, own.law.first()) < std::pair(best.distance, best.law.first()))
+        best = own;
+    }
   }
   return best;
 }

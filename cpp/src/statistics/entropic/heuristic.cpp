@@ -34,12 +34,12 @@ class HeuristicScorer final : public Scorer {
       : bins_(expected.size()),
         letters_(count_positive(expected)),
         moments_(model_moments(expected)) {
-    if (bins_ <= kMaxLaneBins)
+    if (bins_ <= kMostMomentBins)
       moments_.resize(bins_ + kMomentStride - 1 - (bins_ - 1) % kMomentStride);
   }
 
   void score(std::span<const double> counts, std::span<double> values) const override {
-    if (bins_ <= kMaxLaneBins) {
+    if (bins_ <= kMostMomentBins) {
       return moment_kernels().heuristic({bins_, letters_, moments_.data()}, counts.data(),
                                         values.size(), values.data());
     }
@@ -49,7 +49,7 @@ class HeuristicScorer final : public Scorer {
     }
   }
 
-  bool sparse() const override { return bins_ > kMaxLaneBins; }
+  bool sparse() const override { return bins_ > kMostMomentBins; }
 
   double score_sparse(const SparseTable& table, std::vector<double>& scratch) const override {
     return distance(table.counts, scratch);

@@ -40,7 +40,7 @@ void advance(const MomentStep& given, double* products, double* sums) {
 // A lane that goes on after its own sum is settled adds only terms that are rounded away, so the
 // result does not depend on its neighbours or on the number of lanes.
 Doubles heuristic_of_columns(const SmallModel& model, const Doubles* counts) {
-  Doubles products[kMaxLaneBins], draws{}, seen{}, squares{}, scale = splat(1);
+  Doubles products[kMostMomentBins], draws{}, seen{}, squares{}, scale = splat(1);
   for (std::size_t bin = 0; bin < model.bins; ++bin) {
     products[bin] = splat(1);
     draws += counts[bin];
@@ -76,7 +76,7 @@ Doubles heuristic_of_columns(const SmallModel& model, const Doubles* counts) {
 }
 
 void heuristic(const SmallModel& model, const double* counts, std::size_t rows, double* values) {
-  Doubles columns[kMaxLaneBins];
+  Doubles columns[kMostMomentBins];
   for (std::size_t row = 0; row < rows; row += kLanes) {
     load_columns(counts + row * model.bins, rows - row, model.bins, columns);
     store_first(values + row, rows - row, heuristic_of_columns(model, columns));

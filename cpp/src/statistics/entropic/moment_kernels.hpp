@@ -22,10 +22,10 @@ struct MomentStep {
 
 /// A term of T_h no greater than this share of the sum so far is rounded away.
 inline constexpr double kAbsorbed = 0x1p-56;
-inline constexpr std::size_t kMaxLaneBins = 128;
+inline constexpr std::size_t kMostMomentBins = 128;
 
 struct SmallModel {
-  /// At most kMaxLaneBins.
+  /// At most kMostMomentBins.
   std::size_t bins;
   /// The bins whose probability is not 0.
   std::size_t letters;

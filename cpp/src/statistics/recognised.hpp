@@ -1,0 +1,13 @@
+// Statistics for which an exact test has a way of its own.
+#pragma once
+
+#include "rmsgof/statistic.hpp"
+
+namespace rmsgof {
+
+/// The negative log-likelihood of a multinomial table.
+bool is_likelihood(const Statistic& statistic);
+
+bool is_kolmogorov_smirnov(const Statistic& statistic);
+
+}  // namespace rmsgof
