@@ -3,7 +3,8 @@
     python studies/chen_tables.py [--tables N]
 
 Covers Tables 3.1 to 3.5 and a sample of B.1 to B.3, all at the level .05. The exit status is 1 if a
-rate is out of tolerance: four standard errors of the two simulations together, plus rounding.
+rate is out of tolerance: four standard errors of the two simulations together, plus rounding. Six
+rates are found exactly instead, and must equal those that independent.py recomputes.
 """
 
 import argparse
@@ -13,7 +14,9 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import independent
 import numpy as np
+from scipy import stats
 
 import rmsgof
 
@@ -123,15 +126,15 @@ TABLES = [
     ),
 ]
 
-# Where an independent calculation in NumPy disagrees with the printed rate, ours is held to that
-# calculation. In Table 3.5 the difference is that ties with the critical value do not reject.
-RECOMPUTED = {
-    ("3.2", "T_z", 50): 0.998,
-    ("3.2", "T_z", 100): 0.997,
-    ("3.3", "T_p", 10): 0.112,
-    ("3.3", "T_p", 50): 0.294,
-    ("3.3", "T_p", 100): 0.567,
-    ("3.5", "T_l", 60): 0.288,
+# These printed rates are in doubt, or lie on a knife edge, where a simulated critical value falls
+# now on one side of a likely value and now on the other. So ours are summed over all tables.
+EXACT = {
+    ("3.2", "T_z", 50),
+    ("3.2", "T_z", 100),
+    ("3.3", "T_p", 10),
+    ("3.3", "T_p", 50),
+    ("3.3", "T_p", 100),
+    ("3.5", "T_l", 60),
 }
 
 
@@ -161,17 +164,47 @@ def rejection_rate(table: Table, symbol: str, draws: int, tables: int) -> tuple[
     return rate, rate * (1 - rate)
 
 
+def exact_rates(table: Table, symbol: str, draws: int) -> tuple[float, float]:
+    """With our statistic or p-values, and with those of independent.py."""
+    if table.model == UNIFORM:
+        # Sorting changes nothing here, so T_l is Pearson's statistic. Only its squares matter.
+        law = independent.law_of_squares(table.actual, draws, 10 * draws)
+        counts = np.random.default_rng(1).multinomial(draws, np.full(30, 1 / 30), 99_999)
+        squares, first = np.unique((counts**2).sum(axis=1), return_index=True)
+        near = abs(squares - np.quantile((counts**2).sum(axis=1), 1 - ALPHA)) <= 6
+        squares, first = squares[near], first[near]
+        pvalues = rmsgof.gof_test(counts[first], statistic="pearson", method="exact").pvalue
+        ours = 1 - law[: squares[pvalues <= ALPHA].min()].sum()
+        return ours, independent.uniform_pearson_test(table.actual, draws, ALPHA)[1]
+    counts, null, actual = independent.sorted_tables(draws, table.model, table.actual)
+    with warnings.catch_warnings(action="ignore", category=rmsgof.GofWarning):
+        tests = rmsgof.gof_test(counts, table.model, statistic=NAMES[symbol], method="asymptotic")
+    theirs = independent.entropic_chi_square(counts, table.model, unbiased=symbol == "T_z")
+    if table.asymptotic:
+        critical = stats.chi2.isf(ALPHA, len(table.model) - 1)
+        return actual[tests.pvalue <= ALPHA].sum(), actual[theirs > critical].sum()
+    ours, theirs = (
+        independent.exact_power(x, null, actual, ALPHA) for x in (tests.statistic, theirs)
+    )
+    return ours, theirs
+
+
 def cells(table: Table, tables: int) -> list[Cell]:
     found = []
     for symbol, rates in table.rates.items():
         for draws, printed in zip(table.draws, rates, strict=True):
+            if (table.name, symbol, draws) in EXACT:
+                ours, recomputed = exact_rates(table, symbol, draws)
+                found.append(
+                    Cell(symbol, draws, ours, printed, recomputed, abs(ours - recomputed) < 1e-6)
+                )
+                continue
             ours, variance = rejection_rate(table, symbol, draws, tables)
-            recomputed = RECOMPUTED.get((table.name, symbol, draws))
-            target = printed if recomputed is None else recomputed
-            variance = max(variance, target * (1 - target))
+            variance = max(variance, printed * (1 - printed))
             error = math.sqrt(variance * (1 / tables + 1 / table.samples))
-            agrees = abs(ours - target) <= 4 * error + (5e-5 if recomputed is None else 5e-4)
-            found.append(Cell(symbol, draws, ours, printed, recomputed, agrees))
+            found.append(
+                Cell(symbol, draws, ours, printed, None, abs(ours - printed) <= 4 * error + 5e-5)
+            )
     return found
 
 
@@ -182,7 +215,7 @@ def main() -> int:
     for table in TABLES:
         print(f"\nTable {table.name}\n{'':5}{'draws':>10}{'ours':>9}{'Chen':>9}")
         for cell in cells(table, tables):
-            note = "" if cell.recomputed is None else f"  recomputed: {cell.recomputed:.3f}"
+            note = "" if cell.recomputed is None else f"  recomputed: {cell.recomputed:.4f}"
             print(
                 f"{cell.symbol:5}{cell.draws:10,}{cell.ours:9.4f}{cell.printed:9.4f}{note}"
                 f"{'' if cell.agrees else '  DIFFERS'}"

@@ -1,4 +1,4 @@
-"""The examples of Perkins, Tygert and Ward (2011), sections 5.1 and 5.2 and appendix B.
+"""The examples of Perkins, Tygert and Ward (arXiv:1108.4126), sections 5.1 and 5.2 and appendix B.
 
 The paper is "χ² and classical exact tests often wildly misreport significance". Its text gives the
 models but not the values along each figure's axis, so those are our own.

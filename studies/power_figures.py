@@ -1,4 +1,4 @@
-"""Draws the rows that power_studies.py works out."""
+"""Draws the rows that power_studies.py and misreporting.py work out."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -40,7 +40,7 @@ def draw_panels(
             ax.axhline(nominal, color="grey", linestyle=":", linewidth=1)
     entries = figure.axes[0].get_legend_handles_labels()
     figure.legend(*entries, loc="outside lower center", ncols=len(STATISTICS), frameon=False)
-    figure.savefig(path, dpi=80)
+    figure.savefig(path, dpi=80 if len(panels) > 1 else 110)
 
 
 def _draw_panel(ax: Any, data: Sequence[Row], y: str) -> None:
@@ -49,12 +49,14 @@ def _draw_panel(ax: Any, data: Sequence[Row], y: str) -> None:
         own = [row for row in data if row["statistic"] == statistic]
         x, values, errors = ([row[column] for row in own] for column in ("value", y, "stderr"))
         bars = [2 * error for error in errors]
-        ax.errorbar(x, values, bars, color=colour, marker=marker, ms=4, lw=width, label=label)
+        style = {"color": colour, "marker": marker, "ms": 4, "lw": width, "zorder": 2 + width}
+        ax.errorbar(x, values, bars, label=label, **style)
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_xlabel(data[0]["axis"])
     if data[0]["axis"] in ("bins", "draws"):
         ax.set_xscale("log")
         ticks = sorted({row["value"] for row in data})
+        ticks = ticks[:: 1 + len(ticks) // 10]
         ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
         ax.set_xticks([], minor=True)
     values = [row[y] for row in data]
@@ -64,4 +66,5 @@ def _draw_panel(ax: Any, data: Sequence[Row], y: str) -> None:
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         ax.yaxis.set_minor_formatter(NullFormatter())
     else:
-        ax.set_ylim(bottom=0)
+        # A p-value near 0 must not hide behind the axis.
+        ax.set_ylim(bottom=-0.05 if y == "p" else 0)

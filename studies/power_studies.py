@@ -1,4 +1,4 @@
-"""Regenerate the power and convergence studies of Perkins, Tygert and Ward (2011).
+"""Regenerate the power and convergence studies of Perkins, Tygert and Ward (arXiv:1108.4126).
 
     python studies/power_studies.py FOLDER [--quick] [--tables N]
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from baselines import Floats, four_statistics, monte_carlo, squares, zipf
 from cases import OURS, Case, Contender
-from published_data import RHESUS
+from published_counts import RHESUS
 from scipy import stats
 
 import rmsgof

@@ -1,4 +1,4 @@
-"""Weights in, tail out, on the models of Perkins, Tygert and Ward (2011, Table 3)."""
+"""Weights in, tail out, on the models of Perkins, Tygert and Ward (arXiv:1006.0042, Table 3)."""
 
 from collections.abc import Callable
 from functools import partial

@@ -39,11 +39,14 @@ Array score(const Statistic& statistic, const Array& counts, const Array& expect
 }
 
 // Each bin's part of the statistic. `totals` holds each row's expected counts, added over all bins.
+// The counts need not be whole.
 Array terms(const Statistic& statistic, const Array& counts, const Array& expected,
             const Array& totals) {
   const auto& additive = dynamic_cast<const AdditiveStatistic&>(statistic);
   const Tables tables = tables_of(counts, expected);
-  check_tables(tables);
+  if (tables.expected.size() != tables.counts.size() && tables.expected.size() != tables.bins)
+    throw py::value_error("expected counts must hold one row, or one per table");
+  for (const auto values : {tables.counts, tables.expected}) checked_mass(values);
   statistic.check_bins(tables.bins);
   if (view(totals).size() != tables.rows())
     throw py::value_error("there must be one total per row");

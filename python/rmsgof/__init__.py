@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rmsgof import models as models
     from rmsgof import random as random
     from rmsgof import reference as reference
+    from rmsgof import sparse as sparse
     from rmsgof import statistics as statistics
     from rmsgof._config import get_cmake_dir as get_cmake_dir
     from rmsgof._config import get_include as get_include
@@ -53,6 +54,7 @@ _SUBMODULES = (
     "models",
     "random",
     "reference",
+    "sparse",
     "statistics",
 )
 _HOMES = {

@@ -100,7 +100,7 @@ def gof_test(
         fitted to the data and to every replicate.
     statistic
         ``"rms"`` is m * sum((q - p)**2), for m draws with observed proportions q. Others are
-        ``"pearson"``, ``"g"``, ``"freeman-tukey"``, ``"nll"``, ``"ks"``, ``"cvm"`` and more by
+        ``"pearson"``, ``"g"``, ``"freeman-tukey"``, ``"nll"``, ``"ks"``, ``"kuiper"`` and more by
         name; objects from `rmsgof.statistics`; and any function ``f(counts, expected)`` that maps
         two (rows, bins) arrays to one value per row, large values speaking against the model.
     method

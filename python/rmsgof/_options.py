@@ -19,6 +19,7 @@ StatisticName: TypeAlias = Literal[
     "neyman",
     "nll",
     "ks",
+    "kuiper",
     "cvm",
     "cmh",
     "le-cam",

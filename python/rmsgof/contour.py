@@ -1,4 +1,4 @@
-"""The contour integral of Perkins, Tygert and Ward (2011), and the rule that evaluates it.
+"""The contour integral of Perkins, Tygert and Ward (arXiv:1006.0042), and the rule for it.
 
 These are the parts of ``WeightedChi2(weights, contour="ray")``, open for study and for reuse. Their
 accuracy is absolute. For p-values use `rmsgof.WeightedChi2`, which keeps tiny tails too.
@@ -56,7 +56,7 @@ def _result(answer: tuple[float, float, int, bool], tol: float, advice: str) -> 
 def integrand(t: ArrayLike, x: float, weights: ArrayLike) -> Any:
     """Return the function whose integral over t > 0 is P(Σ w·χ²(1) < x).
 
-    For n weights it is formula (8) of Perkins, Tygert and Ward (2011), with principal roots::
+    For n weights it is the paper's formula (8), with principal roots::
 
         Im[ exp(1 − t + it√n) / (π·(t − 1/(1 − i√n))·Π √(1 − 2(t − 1)w/x + 2itw√n/x)) ]
 

@@ -6,29 +6,42 @@ dicts or pandas objects. The last axis holds the letters, and leading axes are a
 may be an array, whose axes then come last in the result. Below, a sample of n draws has counts y.
 """
 
+import itertools
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats, Integers, numeric_array, whole_number
+from rmsgof._arguments import (
+    Floats,
+    Integers,
+    float_array,
+    numeric_array,
+    probability,
+    whole_number,
+)
 from rmsgof._core import entropic as core
 from rmsgof._input.containers import separate
 from rmsgof._input.counts import Observed, check_counts
 from rmsgof._input.weights import check_weights
 
 __all__ = [
+    "MomentRegion",
     "entropy",
     "entropy_estimate",
     "moment",
     "moment_estimate",
+    "moment_region",
     "simpson",
     "simpson_estimate",
     "turing_formula",
 ]
 
 _TERMS_AT_ONCE = 1 << 20
+# Moments of higher order are all but functions of the lower ones.
+_HIGHEST_IN_REGION = 20
 
 
 def moment(probabilities: Any, order: ArrayLike) -> Any:
@@ -57,6 +70,79 @@ def moment_estimate(observed: Any, order: ArrayLike) -> Any:
     [0.3, 0.1, 0.0]
     """
     return _estimates(core.moment_estimates, observed, order, 1)
+
+
+class MomentRegion(NamedTuple):
+    """A confidence ellipsoid for entropic moments. Ask ``moments in region``."""
+
+    #: The orders, and Z_u for each.
+    order: Integers
+    estimate: Floats
+    #: The estimated covariance of the Z_u.
+    covariance: Floats
+    #: The region is where gap @ inv(covariance) @ gap is at most this.
+    critical_value: float
+    #: Its extent along each moment, within [0, 1]. These intervals hold all together.
+    low: Floats
+    high: Floats
+
+    def __contains__(self, moments: object) -> bool:
+        values = np.ravel(float_array("moments", moments))
+        if values.shape != self.estimate.shape:
+            raise ValueError(
+                f"moments must hold {len(self.order)} values, one for each order; for a "
+                "distribution p, pass moment(p, region.order)"
+            )
+        scales = np.sqrt(np.maximum(np.diag(self.covariance), 1e-300))
+        # The small ridge leaves room for rounding in directions that have no variance.
+        correlations = self.covariance / scales / scales[:, None] + 1e-12 * np.eye(len(scales))
+        with np.errstate(over="ignore", invalid="ignore"):
+            gaps = (values - self.estimate) / scales
+            return bool(gaps @ np.linalg.solve(correlations, gaps) <= self.critical_value)
+
+
+def moment_region(
+    observed: Any, order: ArrayLike = 2, confidence_level: float = 0.95
+) -> MomentRegion:
+    """A large-sample confidence region for the moments of these orders, from one sample.
+
+    It rests on the normal limit of the Z_u (Chen's Theorem 2). The covariance is their exact one at
+    the observed proportions, which unlike the limit's does not vanish for equal probabilities.
+    Orders run from 2 to 20. Each further one needs many more draws for the level to hold.
+
+    Examples
+    --------
+    >>> from rmsgof import entropic
+    >>> region = entropic.moment_region([510, 290, 200], [2, 3])
+    >>> region.low.round(3).tolist(), region.high.round(3).tolist()
+    ([0.363, 0.142], [0.404, 0.187])
+    >>> entropic.moment([5, 3, 2], [2, 3]) in region, entropic.moment([1, 1, 1], [2, 3]) in region
+    (True, False)
+    """
+    from scipy.special import chdtri
+
+    level = probability("confidence_level", confidence_level)
+    orders = np.ravel(_orders(order, 2, _HIGHEST_IN_REGION))
+    counts, totals, layout, _ = _counts(observed)
+    if layout.batch_shape:
+        raise ValueError("observed must be one sample, not a batch")
+    if not 0 < len(orders) == len(set(orders.tolist())):
+        raise ValueError("order must list at least one order, and none twice")
+    estimate = moment_estimate(counts[0], orders)
+    eta = np.append(np.nan, moment(counts[0], np.arange(1, 2 * orders.max())))
+    covariance = np.empty((len(orders), len(orders)))
+    # Two sets of u and v draws that share j of them are each one letter if u + v - j draws are.
+    for (i, u), (k, v) in itertools.product(enumerate(orders.tolist()), repeat=2):
+        shared = np.arange(1, min(u, v) + 1)
+        chances = [
+            math.comb(u, j) * math.comb(int(totals[0]) - u, v - j) / math.comb(int(totals[0]), v)
+            for j in shared.tolist()
+        ]
+        covariance[i, k] = chances @ (eta[u + v - shared] - eta[u] * eta[v])
+    critical = float(chdtri(len(orders), 1 - level))
+    reach = np.sqrt(critical * np.maximum(np.diag(covariance), 0))
+    low, high = np.clip([estimate - reach, estimate + reach], 0, 1)
+    return MomentRegion(orders, estimate, covariance, critical, low, high)
 
 
 def simpson(probabilities: Any, order: ArrayLike = 1, *, power: int = 1) -> Any:

@@ -1,7 +1,7 @@
 """The dense route to the limit law: a projection matrix, and Jacobi's method for its eigenvalues.
 
 `rmsgof.limit_law` needs neither, and reaches millions of bins. These follow Perkins, Tygert and
-Ward (2011) step by step, and serve as its cross-check.
+Ward (arXiv:1009.2260) step by step, and serve as its cross-check.
 """
 
 import numpy as np

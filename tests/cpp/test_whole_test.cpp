@@ -235,8 +235,9 @@ TEST(a_fit_has_its_quantities) {
 }
 
 TEST(tables_in_lanes_are_fitted_as_rows_are) {
-  for (const auto& model : {independence(3, 2, FixedMargins::none),
-                            independence(2, 3, FixedMargins::rows), hardy_weinberg(3, false)}) {
+  for (const auto& model :
+       {independence(3, 2, FixedMargins::none), independence(2, 3, FixedMargins::rows),
+        hardy_weinberg(3, false), log_linear(std::vector<std::size_t>{3, 2}, {{0}, {1}}, {})}) {
     Values lanes(6 * kLaneTables), fitted(lanes.size()), row(6), expected(6);
     Values parameters(model->parameter_count());
     for (std::size_t i = 0; i < lanes.size(); ++i) lanes[i] = static_cast<double>(i * i % 7);

@@ -72,7 +72,7 @@ def test_sizes_past_the_limits_are_refused():
 
 
 def test_projection_matrix_has_the_published_entries():
-    # Perkins, Tygert and Ward (2011), equation (6).
+    # Perkins, Tygert and Ward (arXiv:1006.0042), equation (6).
     inverse = 1 / np.array([0.1, 0.2, 0.3, 0.4])
     wanted = np.diag(inverse) - np.add.outer(inverse, inverse) / 4 + inverse.sum() / 16
     assert_allclose(projection_matrix([1, 2, 3, 4]), wanted, atol=1e-14)

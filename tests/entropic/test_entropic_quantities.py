@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from support import SIGMAS
 
 from rmsgof import entropic
 
@@ -109,3 +110,33 @@ def test_shapes_and_containers():
 def test_bad_input(function, arguments, error, message):
     with pytest.raises(error, match=message):
         function(*arguments)
+
+
+def test_a_regions_covariance_equals_enumeration():
+    counts, orders = np.array([4, 2, 1]), [2, 3, 5]
+    tables = np.array([c for c in np.ndindex(8, 8, 8) if sum(c) == 7])
+    law = stats.multinomial.pmf(tables, 7, counts / 7)
+    wanted = np.cov(entropic.moment_estimate(tables, orders).T, aweights=law, ddof=0)
+    assert entropic.moment_region(counts, orders).covariance == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(("order", "draws"), [(2, 2000), ([2, 3], 200_000)])
+def test_a_region_keeps_its_level(order, draws):
+    p = np.array([5, 4, 3, 2, 1]) / 15
+    samples, truth = np.random.default_rng(0).multinomial(draws, p, 1500), entropic.moment(p, order)
+    covered = np.mean([truth in entropic.moment_region(x, order, 0.9) for x in samples])
+    assert abs(covered - 0.9) < SIGMAS * np.sqrt(0.09 / 1500)
+
+
+def test_the_region_of_one_letter_is_a_point():
+    region = entropic.moment_region([9, 0], [2, 3])
+    assert [1, 1] in region
+    assert [0.99, 0.98] not in region
+
+
+@pytest.mark.parametrize(
+    ("counts", "order"), [([5, 4], 1), ([5, 4], [2, 2]), ([2, 1], 4), ([[5, 4]], 2)]
+)
+def test_a_region_refuses(counts, order):
+    with pytest.raises(ValueError, match=r"order|one sample"):
+        entropic.moment_region(counts, order)

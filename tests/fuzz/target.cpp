@@ -132,7 +132,7 @@ std::shared_ptr<Statistic> any_statistic(Input& in, std::size_t bins, int depth 
     case 3:
       return negative_log_likelihood(static_cast<Sampling>(choice % 2));
     case 4:
-      return kolmogorov_smirnov();
+      return choice == 0 ? kuiper() : kolmogorov_smirnov();
     case 5:
       return cramer_von_mises();
     case 6:
@@ -159,7 +159,9 @@ std::shared_ptr<Statistic> any_statistic(Input& in, std::size_t bins, int depth 
       return size % 4 == 0 ? cochran_mantel_haenszel(1 + choice, 1 + size / 4) : rms();
     case 19: {
       const auto moments = static_cast<Moments>(in.below(3));
-      return grouped(any_statistic(in, bins, 1), size, static_cast<Grouping>(choice), moments);
+      const auto by = static_cast<Grouping>(choice);
+      const auto bandwidth = by == Grouping::gamma ? in.maybe() : std::nullopt;
+      return grouped(any_statistic(in, bins, 1), size, by, moments, bandwidth);
     }
     case 20: {
       const double rate = in.number();

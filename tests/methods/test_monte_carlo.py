@@ -8,7 +8,18 @@ from rmsgof import reference
 from rmsgof.models import FreeHead, HardyWeinberg, Independence, Poisson, Ranked, Symmetry, Zipf
 from rmsgof.statistics import WeightedRMS
 
-STATISTICS = ["rms", "pearson", "g", "freeman-tukey", "cressie-read", "neyman", "nll", "ks", "cvm"]
+STATISTICS = [
+    "rms",
+    "pearson",
+    "g",
+    "freeman-tukey",
+    "cressie-read",
+    "neyman",
+    "nll",
+    "ks",
+    "cvm",
+    "kuiper",
+]
 
 
 def simulate(observed, model=None, **options):

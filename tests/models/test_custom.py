@@ -210,3 +210,47 @@ def test_auto_announces_a_slow_model():
 
     with pytest.raises(rmsgof.GofWarning, match="may take about"):
         rmsgof.gof_test(WORDS, Custom(slow, 1))
+
+
+def two_coins(theta):
+    """Each of 2 x 2 groups tosses a coin of its own twice."""
+    assert theta.shape == (2, 2)
+    return np.stack([theta**2, 2 * theta * (1 - theta), (1 - theta) ** 2], axis=-1)
+
+
+def shares_of_heads(counts):
+    by_group = counts.reshape(-1, 2, 2, 3)
+    return by_group @ [1, 0.5, 0] / np.maximum(by_group.sum(axis=-1), 1)
+
+
+def coin_scores(theta):
+    own = np.stack([2 / theta, 1 / theta - 1 / (1 - theta), -2 / (1 - theta)], axis=-1)
+    return (own.reshape(4, 3, 1) * np.eye(4)[:, None]).reshape(12, 2, 2)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"start": np.full((2, 2), 0.5), "bounds": (0, 1)},
+        {"bounds": [[(0, 1), (0, 1)], [(0, 1), (0, 1)]]},
+        {"fit": shares_of_heads},
+        {"fit": shares_of_heads, "score": coin_scores},
+    ],
+)
+def test_theta_may_be_a_matrix(arguments):
+    counts = np.array([20, 25, 9, 6, 22, 30, 14, 30, 12, 33, 14, 5.0])
+    model, theta = Custom(two_coins, **arguments), shares_of_heads(counts)[0]
+    expected = counts.sum() / 4 * two_coins(theta).ravel()
+    result = rmsgof.gof_test(counts, model, statistic="pearson", method="asymptotic")
+    assert result.params["theta"] == pytest.approx(theta, abs=1e-7)
+    assert result.pvalue == pytest.approx(stats.chisquare(counts, expected, ddof=4).pvalue, 1e-5)
+    assert result.param_stderr["theta"] == pytest.approx(np.sqrt(theta * (1 - theta) / 110), 1e-4)
+    twin = rmsgof.reference.gof_test(counts, model, method="monte-carlo", n_resamples=3, rng=1)
+    assert twin.params["theta"] == pytest.approx(theta, abs=1e-4)
+    batch = rmsgof.gof_test([counts] * 3, model, method="monte-carlo", n_resamples=9)
+    assert batch.params["theta"].shape == (3, 2, 2)
+
+
+def test_bounds_nested_in_another_shape_are_refused():
+    with pytest.raises(ValueError, match="in the shape"):
+        Custom(two_coins, start=np.full((2, 3), 0.5), bounds=np.tile([0, 1], (3, 2, 1)))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from published_data import BERKELEY
+from published_counts import BERKELEY
 
 import rmsgof
 from rmsgof import GofWarning, gof_test, reference

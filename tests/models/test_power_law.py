@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pandas as pd
 import pytest
-from published_data import SAXONY
+from published_counts import SAXONY
 from scipy import optimize, special, stats
 
 import rmsgof

@@ -1,5 +1,9 @@
+import chen_languages
+import independent
+import misreporting
 import numpy as np
 import pytest
+import quadrature_tables
 from published_data import ANALYSES, tolerance
 from scipy import stats
 from support import LEVEL
@@ -24,6 +28,46 @@ def test_data_analyses(analysis):
         statistic, p = rmsgof.gof_test(analysis.counts, analysis.model, method="asymptotic")
         assert statistic == pytest.approx(analysis.asymptotic[0], abs=1e-10)
         assert p == pytest.approx(analysis.asymptotic[1], abs=1e-7)
+
+
+@pytest.mark.parametrize("analysis", [x for x in ANALYSES if x.asymptotic], ids=lambda x: x.name)
+def test_the_recomputed_figures_come_from_the_script(analysis):
+    counts, fit = independent.FITS[analysis.name]
+    assert independent.asymptotic_rms(counts, fit) == pytest.approx(analysis.asymptotic, abs=2e-7)
+    if "recomputed" in analysis.name:
+        for name, p in independent.bootstrap(counts, fit, 20_000).items():
+            printed = analysis.pvalues[name]
+            assert p == pytest.approx(float(printed), abs=tolerance(printed, 100_000, 20_000))
+
+
+@pytest.mark.parametrize("model", "def")
+def test_the_pipeline_of_the_first_paper_keeps_nine_digits(model):
+    for nodes, _, error in quadrature_tables.paper_i(model, 10):
+        assert error < 1e-9
+        assert nodes < 2 * quadrature_tables.PAPER_I[model][2][0]
+
+
+@pytest.mark.parametrize("name", quadrature_tables.PAPER_II)
+def test_the_pipeline_of_the_second_gives_uniform_levels(name):
+    assert quadrature_tables.paper_ii(quadrature_tables.PAPER_II[name], 60)[-1] > LEVEL
+
+
+def test_empty_bins_blind_every_statistic_but_rms():
+    rows = list(misreporting.rows_of(misreporting.FIGURES[1], 999))
+    assert max(x["p"] for x in rows if x["statistic"] == "rms" or x["value"] == 4) < 0.01
+    assert min(x["p"] for x in rows if x["statistic"] != "rms" and x["value"] == 1024) > 0.99
+
+
+def test_pooling_is_done_after_the_fit():
+    counts, expected = np.ones((1, 400)), np.full((1, 400), 2.0)
+    assert misreporting.pooled("pearson")(counts, expected) == [339 / 2 + 61**2 / 122]
+
+
+def test_chens_language_pvalue_needs_fewer_letters_than_stated():
+    value, printed = chen_languages.PRINTED["Danish"][0]
+    shares, error = chen_languages.languages(None)["Danish"], np.sqrt(0.21 * (1 / 20_000 + 1e-4))
+    stated, fewer = (chen_languages.pvalue(value, shares, n, 20_000) for n in (4781, 3825))
+    assert abs(fewer - printed) < 5 * error < printed - stated
 
 
 def two_by_two(theta):

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from published_data import BERKELEY, PENICILLIN
+from published_counts import BERKELEY, PENICILLIN
 from scipy import stats
 
 import rmsgof

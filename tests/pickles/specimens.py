@@ -66,6 +66,7 @@ def specimens():
             statistic="cmh",
             mid_p=True,
         ),
+        "bandwidth": statistics.Grouped("kuiper", by="gamma", bandwidth=0.01),
         "later models": [
             models.Stratified(models.Symmetry(conditional=True)),
             models.Stratified(models.Poisson(conditional=True), axes=2),

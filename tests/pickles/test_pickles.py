@@ -53,6 +53,7 @@ def test_what_format_3_added(fresh):
     stored = pickle.loads((FOLDER / "format-3.pickle").read_bytes())
     assert (stored["strata"].pvalue, stored["strata"].dof) == (pytest.approx(18 / 70), 1)
     assert stored["later models"] == fresh["later models"]
+    assert stored["bandwidth"] == fresh["bandwidth"]
     for pair in zip(stored["later models"], fresh["later models"], strict=True):
         old, new = (rmsgof.gof_test([[[0, 5], [3, 4]]] * 2, x, n_resamples=9, rng=1) for x in pair)
         assert old == new

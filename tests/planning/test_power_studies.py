@@ -1,4 +1,4 @@
-"""The script that regenerates the studies of Perkins, Tygert and Ward (2011)."""
+"""The script that regenerates the studies of Perkins, Tygert and Ward (arXiv:1108.4126)."""
 
 import csv
 import importlib

@@ -1,34 +1,32 @@
 """Short runs of studies/samusenko_tables.py."""
 
-import runpy
-from pathlib import Path
-from types import SimpleNamespace
-
 import pytest
+import samusenko_tables as study
+from scipy import stats
+from support import LEVEL
 
 from rmsgof.statistics import Grouped, pearson_moments
 
-study = SimpleNamespace(
-    **runpy.run_path(str(Path(__file__).parents[2] / "studies" / "samusenko_tables.py"))
-)
+
+@pytest.mark.parametrize("column", study.RECOMPUTED)
+@pytest.mark.parametrize("model", ["2S03", "TS06", "BS03", "2SV025"])
+def test_recomputed_powers(model, column):
+    ours = study.powers(model, study.COLUMNS[column], draws=16, tables=599)
+    assert stats.ttest_rel(ours, study.recomputed_powers(model, column, 16, 599)).pvalue > LEVEL
 
 
 @pytest.mark.parametrize(
-    ("model", "statistic"),
-    [(name, statistic) for name, model in study.MODELS.items() for statistic in model.recomputed],
+    ("name", "least"), [("by gamma, h = 0.01", 0.9), ("Profile", 0.7), ("SoftClustered", 0.5)]
 )
-def test_recomputed_powers(model, statistic):
-    power, error = study.mean_power(model, statistic, draws=16, tables=599)
-    # The recomputed figures are themselves good to 0.03, since the cells' means are random.
-    assert power == pytest.approx(study.MODELS[model].recomputed[statistic], abs=0.03 + 4 * error)
+def test_two_steps_are_found(name, least):
+    found = study.powers("2S03", study.TRIES[name], draws=4, tables=399)
+    assert found.mean() - 4 * stats.sem(found) >= least
 
 
-@pytest.mark.parametrize(
-    ("statistic", "least"), [("by gamma", 0.9), ("Profile", 0.7), ("SoftClustered", 0.5)]
-)
-def test_two_steps_are_found(statistic, least):
-    power, error = study.mean_power("2S03", statistic, draws=4, tables=399)
-    assert power - 4 * error >= least
+def test_soft_clustering_sees_what_g_misses():
+    g, clustered, informed = study.soft_clustering_experiment(10, 999)
+    assert g < 0.25
+    assert min(clustered, informed) > 0.9
 
 
 def test_reversed_consistency():

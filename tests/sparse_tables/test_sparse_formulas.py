@@ -4,6 +4,7 @@ import itertools
 import math
 from fractions import Fraction
 
+import independent
 import mpmath
 import numpy as np
 import pytest
@@ -97,7 +98,38 @@ def test_centered_pearson_counts_possible_cells():
     assert value([8, 2, 2], [2, 2, 2], "centered-pearson") == 16
 
 
+@pytest.mark.parametrize("bandwidth", [0.01, 0.3, 50])
+def test_the_bandwidth_sets_the_variance(bandwidth):
+    counts, means = np.array([5, 0, 1]), np.array([1.8, 2.0, 7.0])
+    weights = stats.gamma(2 / bandwidth, scale=bandwidth).pdf(means)  # mean 2, variance 2 h
+    found = groups_seen(counts, means, groups=1, by="gamma", bandwidth=bandwidth)
+    assert np.ravel(found) == pytest.approx(np.array([counts, means]) @ weights / weights.sum())
+
+
+def test_a_vanishing_bandwidth_keeps_the_nearest_cell():
+    found = groups_seen([5, 3, 1, 9], [1.0, 2, 3, 9], groups=1, by="gamma", bandwidth=1e-300)
+    assert np.ravel(found).tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(("by", "bandwidth"), [("size", 1), ("gamma", 0), ("gamma", np.inf)])
+def test_a_bad_bandwidth_is_refused(by, bandwidth):
+    with pytest.raises(ValueError, match="bandwidth"):
+        Grouped("g", by=by, bandwidth=bandwidth)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_profile_and_soft_clusters_equal_an_independent_calculation(seed):
+    rng, means = np.random.default_rng(seed), np.repeat([0.5, 1.6, 4.0], 30)
+    counts = rng.poisson(rng.gamma(2, means / 2))
+    low, high = np.sum([independent.profile_bracket(counts[means == e], e) for e in set(means)], 0)
+    assert low - 1e-6 <= value(counts, means, Profile()) <= high < low + 0.1
+    for clusters in (1, 4):
+        wanted = independent.soft_clustered(counts, means, clusters)
+        assert value(counts, means, SoftClustered(clusters)) == pytest.approx(wanted, rel=1e-8)
+
+
 RANKED = [
+    Grouped("le-cam", 7, "gamma", "both", bandwidth=0.002),
     *(
         Grouped("le-cam", groups, by, moments)
         for groups in (1, 7, 500)

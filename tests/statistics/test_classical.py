@@ -133,3 +133,19 @@ def test_a_callback_gets_batches_that_it_may_spoil():
 def test_a_wrong_statistic(statistic, error, message):
     with pytest.raises(error, match=message):
         rmsgof.gof_test([2, 1, 1], statistic=statistic)
+
+
+def test_kuiper_is_the_largest_excess_on_any_arc():
+    counts, p = np.array([9, 1, 0, 4, 2, 8]), np.array([1, 2, 3, 3, 2, 1]) / 12
+    gaps = np.tile(counts / 24 - p, 2)
+    wanted = max(gaps[start : start + length].sum() for start in range(6) for length in range(6))
+    results = [
+        rmsgof.gof_test(np.roll(counts, k), np.roll(p, k), statistic="kuiper", method="exact")
+        for k in range(3)
+    ]
+    twin = rmsgof.reference.gof_test(
+        counts, p, statistic="kuiper", n_resamples=9, method="monte-carlo"
+    )
+    assert twin.statistic == pytest.approx(wanted)
+    for result in results:
+        assert tuple(result) == pytest.approx((wanted, results[0].pvalue))

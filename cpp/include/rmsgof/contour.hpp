@@ -1,5 +1,5 @@
-// The contour integral of Perkins, Tygert and Ward (2011), and the rule that evaluates it. Their
-// accuracy is absolute; WeightedChi2 keeps tiny tails too. Bad arguments throw
+// The contour integral of Perkins, Tygert and Ward (arXiv:1006.0042), and the rule that evaluates
+// it. Their accuracy is absolute; WeightedChi2 keeps tiny tails too. Bad arguments throw
 // std::invalid_argument.
 #pragma once
 

@@ -2,7 +2,8 @@
 //
 // As the draws grow, the residuals (counts - expected) / sqrt(draws) behave as independent normal
 // variables with the bins' probabilities for variances, conditioned on being orthogonal to the
-// model's scores and, if the total is fixed, to the vector of ones (Perkins, Tygert and Ward 2011).
+// model's scores and, if the total is fixed, to the vector of ones (Perkins, Tygert and Ward,
+// arXiv:1009.2260).
 #pragma once
 
 #include <functional>

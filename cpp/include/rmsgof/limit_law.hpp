@@ -28,7 +28,7 @@ struct LimitProblem {
 class Projection;
 
 /// The law of sum_k w_k Z_k^2, where Z is Gaussian with variances p_k, conditioned on being
-/// orthogonal to the scores and to the vector of ones (Perkins, Tygert and Ward 2011).
+/// orthogonal to the scores and to the vector of ones (Perkins, Tygert and Ward, arXiv:1009.2260).
 ///
 /// With few scores, time and memory grow in proportion to the bins and no eigenvalue is computed.
 /// A problem that would take minutes is refused with std::invalid_argument.

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "rmsgof/statistic.hpp"
@@ -46,10 +47,12 @@ enum class Moments {
 };
 
 /// `statistic` on at most `groups` runs of ranked cells. Unless the groups hold totals of c, it
-/// must accept counts that are not whole.
+/// must accept counts that are not whole. Under Grouping::gamma, the density has the group's median
+/// m for its mean, and a variance of m times `bandwidth`; without one, of m^2 / 4.
 std::shared_ptr<Statistic> grouped(std::shared_ptr<const Statistic> statistic,
                                    std::size_t groups = 10, Grouping by = Grouping::size,
-                                   Moments moments = Moments::mean);
+                                   Moments moments = Moments::mean,
+                                   std::optional<double> bandwidth = std::nullopt);
 
 /// Writes the groups that `grouped` scores with Moments::mean: min(groups, bins) values for each
 /// row of counts and of expected counts, ending in zeros where fewer groups were formed.

@@ -24,6 +24,10 @@ std::shared_ptr<AdditiveStatistic> negative_log_likelihood(
 /// The largest gap between the cumulative sums of c and e, over m.
 std::shared_ptr<Statistic> kolmogorov_smirnov();
 
+/// The largest such gap upwards plus the largest downwards, over m (Kuiper 1960). It is the same
+/// whichever bin of a circle comes first, if c and e have one total.
+std::shared_ptr<Statistic> kuiper();
+
 /// The sum of e times that gap squared, over m^2 (Choulakian, Lockhart and Stephens 1994).
 std::shared_ptr<Statistic> cramer_von_mises();
 

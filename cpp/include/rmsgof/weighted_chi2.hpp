@@ -12,7 +12,7 @@ namespace rmsgof {
 enum class Contour {
   automatic,  ///< `saddle`, then `ray` if that missed its accuracy.
   saddle,     ///< Through the saddle point: relative accuracy in both tails.
-  ray,        ///< The ray of Perkins, Tygert and Ward (2011): absolute accuracy only.
+  ray,        ///< The ray of Perkins, Tygert and Ward (arXiv:1006.0042): absolute accuracy only.
 };
 
 /// weight * chi2(df, nc).

@@ -1,7 +1,7 @@
 // The cumulants of a constrained form (see form.hpp), without its eigenvalues.
 //
-// Perkins, Tygert and Ward (2011) diagonalise an n x n matrix. Here the determinant lemma leaves a
-// product over the bins and the small matrix G, one row for each constraint.
+// Perkins, Tygert and Ward (arXiv:1006.0042) diagonalise an n x n matrix. Here the determinant
+// lemma leaves a product over the bins and the small matrix G, one row for each constraint.
 //
 // For Im s > 0 every pivot of G's unpivoted L D L^T lies in the upper half-plane, which fixes the
 // logarithm's branch. On the real axis s is inside K's domain just if G has one negative pivot for

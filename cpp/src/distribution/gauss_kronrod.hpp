@@ -3,7 +3,7 @@
 // A panel is integrated by the 21-point Kronrod rule, and the 10-point Gauss rule on the same
 // values tells how well. The panel with the largest error is bisected until the errors add up to
 // less than the tolerance. This is the scheme, and the error estimate, of QUADPACK's QAG (Piessens
-// et al. 1983); Perkins, Tygert and Ward (2011, Remark 3.4) recommend the orders.
+// et al. 1983); Perkins, Tygert and Ward (arXiv:1006.0042, Remark 3.4) recommend the orders.
 #pragma once
 
 #include <algorithm>

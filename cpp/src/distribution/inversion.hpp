@@ -3,8 +3,8 @@
 // P(X >= x) is the integral of exp(K(s) - s x) / (2 pi i s) up any path that crosses the real axis
 // at a point c > 0 of K's domain; with c < 0 it is -P(X < x). Without the 1 / s it is the density.
 // Where c minimises the integrand on the real axis nothing cancels, so the error is relative.
-// Perkins, Tygert and Ward (2011, Section 3) derive the integral and shift it onto a fixed ray,
-// which needs no search but has absolute accuracy only.
+// Perkins, Tygert and Ward (arXiv:1006.0042, Section 3) derive the integral and shift it onto a
+// fixed ray, which needs no search but has absolute accuracy only.
 #pragma once
 
 #include "distribution/cumulants.hpp"
@@ -36,9 +36,10 @@ Tails both_tails(const Inversion& inversion);
 /// The sum of two probabilities or densities, with its relative error.
 LogValue add_logs(LogValue a, LogValue b);
 
-/// Integrates along the ray of Perkins, Tygert and Ward (2011, Theorem 3.1), to absolute accuracy.
-/// `freedom` bounds the sum of all df and nc. `opposed` bounds the magnitude of the mean of the
-/// terms whose sign is opposite to that of x, counting each as at least one degree of freedom.
+/// Integrates along the ray of Perkins, Tygert and Ward (arXiv:1006.0042, Theorem 3.1), to absolute
+/// accuracy. `freedom` bounds the sum of all df and nc. `opposed` bounds the magnitude of the mean
+/// of the terms whose sign is opposite to that of x, counting each as at least one degree of
+/// freedom.
 Tails invert_along_ray(Cumulants& cumulants, double x, double freedom, double opposed);
 
 /// Replaces each tail by the other estimate of it, where that is sound and has the smaller error.

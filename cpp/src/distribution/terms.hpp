@@ -24,7 +24,7 @@ class TermCumulants final : public Cumulants {
 
   /// Integrates through the saddle point.
   Inversion by_saddle(double x, Quantity quantity);
-  /// Integrates along the ray of Perkins, Tygert and Ward (2011, Theorem 3.1).
+  /// Integrates along the ray of Perkins, Tygert and Ward (arXiv:1006.0042, Theorem 3.1).
   Tails by_ray(double x);
 
  private:

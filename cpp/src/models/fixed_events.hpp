@@ -1,4 +1,5 @@
-// The Poisson law given its number of events (Perkins, Tygert and Ward 2011, Remark 3.1).
+// The Poisson law given its number of events (Perkins, Tygert and Ward, arXiv:1108.4126,
+// Remark 3.1).
 #pragma once
 
 #include <memory>

@@ -168,9 +168,9 @@ std::unique_ptr<Sampler> cheapest_multinomial(std::span<const double> weights, d
   consider(one_proposal(bins, draws), weights, 0, 0);
   consider(several_proposals(bins, draws), weights, 0, 0);
   for (const std::size_t size : {8, 16}) {
-    if (weights.size() <= 2 * size || count * attempt_cost(bins) > least_cost) continue;
+    if (weights.size() <= 3 * size + 4 || count * attempt_cost(bins) > least_cost) continue;
     auto [head, share] = heaviest(weights, size, mass);
-    if (draws * share < kLeastInHead) continue;
+    if (share < 0.5 || draws * share < kLeastInHead) continue;
     std::vector<double> own;
     for (const std::uint32_t bin : head) own.push_back(weights[bin]);
     const double others = attempt_cost(bins) / std::sqrt(share) + kHeadedCost;

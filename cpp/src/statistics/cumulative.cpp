@@ -61,6 +61,28 @@ class KolmogorovSmirnov final : public Statistic {
   }
 };
 
+class Kuiper final : public Statistic {
+ public:
+  void score(const Tables& tables, std::span<double> values) const override {
+    std::vector<double> below(values.size());
+    fold_gaps<1>(tables, values,
+                 [](double most, double gap, double) { return std::max(most, gap); });
+    fold_gaps<1>(tables, below,
+                 [](double most, double gap, double) { return std::max(most, -gap); });
+    for (std::size_t row = 0; row < values.size(); ++row) values[row] += below[row];
+  }
+
+  double tie_width(double value, std::span<const double> expected, double error) const override {
+    return 2 * gap_error(expected, value, error);
+  }
+
+  std::string display_name() const override { return "kuiper"; }
+
+  std::unique_ptr<Limit> asymptotic_limit(const Geometry&) const override {
+    return no_limit("Kuiper's law holds only for continuous data");
+  }
+};
+
 // A weighted sum of chi-squares, whose weights are the eigenvalues of a dense matrix (Choulakian,
 // Lockhart and Stephens 1994).
 class CramerVonMisesLimit final : public Limit {
@@ -145,6 +167,8 @@ bool is_kolmogorov_smirnov(const Statistic& statistic) {
 }
 
 std::shared_ptr<Statistic> kolmogorov_smirnov() { return std::make_shared<KolmogorovSmirnov>(); }
+
+std::shared_ptr<Statistic> kuiper() { return std::make_shared<Kuiper>(); }
 
 std::shared_ptr<Statistic> cramer_von_mises() { return std::make_shared<CramerVonMises>(); }
 

@@ -1,4 +1,4 @@
-// The root-mean-square statistic and its limit (Perkins, Tygert and Ward 2011).
+// The root-mean-square statistic and its limit (Perkins, Tygert and Ward, arXiv:1006.0042).
 #include <algorithm>
 #include <cmath>
 #include <vector>

@@ -125,7 +125,7 @@ def limit_law(
 ) -> LimitLaw:
     """Return the law of the statistic m·Σ w (q − p)² as the number of draws m grows.
 
-    It is a weighted sum of χ²(1) variables (Perkins, Tygert and Ward 2011), with the methods of
+    It is a weighted sum of χ²(1) variables (arXiv:1009.2260), with the methods of
     `WeightedChi2`. With few parameters, a tail takes time and memory in proportion to the bins.
 
     Parameters

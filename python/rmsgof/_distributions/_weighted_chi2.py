@@ -41,7 +41,7 @@ class WeightedChi2(Law):
         one for each weight.
     contour
         The path of the integral that gives the tails. ``"saddle"`` has relative accuracy in both
-        tails, however far out. ``"ray"`` is the path of Perkins, Tygert and Ward (2011), with
+        tails, however far out. ``"ray"`` is the path of arXiv:1006.0042, Theorem 3.1, with
         absolute accuracy only. ``"auto"`` is the saddle, with the ray as a fallback.
 
     Log tails are within 1e-12·max(1, |value|), or else come with a `GofWarning`.

@@ -20,7 +20,7 @@ from rmsgof.statistics._lookup import as_statistic
 from rmsgof.statistics._statistic import Statistic
 
 # The model is fitted once, to the actual probabilities times this. It stands for infinitely many
-# draws, where Perkins, Tygert and Ward (2011, Remark 5.2) use a sample of a million.
+# draws, where Perkins, Tygert and Ward (arXiv:1108.4126, Remark 5.2) use a sample of a million.
 _POPULATION = 2.0**49
 # Probabilities that differ by less than this are the same, as far as that fit can tell.
 _RESOLUTION = 1e-13

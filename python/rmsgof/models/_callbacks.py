@@ -1,6 +1,7 @@
 """What the engine calls to fit a model written in Python, and to learn its geometry."""
 
 import copy
+import math
 import time
 from typing import Any
 
@@ -17,6 +18,18 @@ from rmsgof.models._specified import check_bin_count
 _GIVEN_FIT_ERROR, _NUMERICAL_FIT_ERROR = 1e-12, 1e-8
 # An eigenvalue of the scores' correlations below this marks a redundant parameter.
 _REDUNDANT = 1e-13
+
+
+def flat_bounds(bounds: Floats, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """The lower and the upper bounds of a theta of this shape, flattened."""
+    pairs, size = bounds.reshape(-1, 2), math.prod(shape)
+    # Pairs that are nested in another shape would be matched with the wrong parameters.
+    if len(pairs) != 1 and (len(pairs) != size or (bounds.ndim > 2 and bounds.shape[:-1] != shape)):
+        raise ValueError(
+            f"bounds has {len(pairs)} pairs, in the shape {bounds.shape[:-1]}, but theta has "
+            f"{size} values, in the shape {shape}"
+        )
+    return pairs[:, 0], pairs[:, 1]
 
 
 class UserFamily(Family):
@@ -59,7 +72,7 @@ class UserFamily(Family):
     def _call_fit(self, counts: Floats) -> NDArray[Any]:
         assert self.user.fit is not None
         theta = numeric_array("what fit returns", self.user.fit(counts.copy()))
-        if theta.ndim not in (1, 2) or len(theta) != len(counts) or theta.size == 0:
+        if theta.ndim == 0 or len(theta) != len(counts) or theta.size == 0:
             raise ValueError(
                 f"fit must return one theta per row: it was given counts of shape {counts.shape} "
                 f"and returned shape {theta.shape}"
@@ -114,9 +127,7 @@ class UserFamily(Family):
 
     def _surface(self) -> _likelihood.Surface:
         bounds = np.array([-np.inf, np.inf]) if self.user.bounds is None else self.user.bounds
-        if bounds.size not in (2, 2 * self.width):
-            raise ValueError(f"bounds has {len(bounds)} pairs but theta has {self.width} values")
-        return _likelihood.Surface(self._probabilities, bounds[..., 0], bounds[..., 1])
+        return _likelihood.Surface(self._probabilities, *flat_bounds(bounds, self.theta_shape))
 
     def _fit_rows(self, counts: Floats, guess: Floats) -> tuple[Floats, Floats, bool]:
         totals = counts.sum(axis=1, keepdims=True)
@@ -204,8 +215,9 @@ class UserFamily(Family):
         with np.errstate(all="ignore"):
             scores = float_array("what score returns", self.user.score(theta))
         shape = (self.first + self.own_bins, self.width)
-        if scores.shape != shape and (self.width > 1 or scores.size != shape[0]):
-            raise ValueError(f"score(theta) must have shape {shape}, not {scores.shape}")
+        nested = (shape[0], *self.theta_shape)
+        if scores.shape not in (shape, nested) and (self.width > 1 or scores.size != shape[0]):
+            raise ValueError(f"score(theta) must have shape {nested}, not {scores.shape}")
         return scores.reshape(shape)[self.first :]
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rmsgof._arguments import Floats, float_array
 from rmsgof._input.counts import Layout
-from rmsgof.models._callbacks import UserFamily
+from rmsgof.models._callbacks import UserFamily, flat_bounds
 from rmsgof.models._family import Family
 from rmsgof.models._model import Model
 
@@ -23,16 +23,16 @@ class Custom(Model):
         NaN values mark a theta as not valid. theta has the shape of `start`, or else of one row of
         what `fit` returns.
     start
-        Where the numerical search begins: a number or a vector. It finds a local maximum.
+        Where the numerical search for a local maximum begins: a number, or an array of any shape.
     bounds
-        A ``(low, high)`` pair per parameter; None stands for no bound. Without `start`, the search
-        begins in their middle.
+        One ``(low, high)`` pair for all parameters, or one for each, nested as theta is. None
+        stands for no bound. Without `start`, the search begins in their middle.
     fit
         ``fit(counts)`` maps rows of counts, as floats, to one maximum-likelihood theta per row.
         It is much faster than the numerical search, and theta may then be integer-valued.
     score
-        ``score(theta)`` returns the derivatives of log p, as bins x d, for asymptotic p-values.
-        Without it they are found numerically.
+        ``score(theta)`` returns the derivatives of log p, with the shape (bins, *theta.shape),
+        for asymptotic p-values. Without it they are found numerically.
 
     Examples
     --------
@@ -83,7 +83,7 @@ class Custom(Model):
 
 def _read_bounds(bounds: Sequence[Any]) -> Floats:
     pairs = np.array(bounds, dtype=object)
-    if pairs.ndim not in (1, 2) or pairs.shape[-1] != 2:
+    if pairs.shape[-1:] != (2,):
         raise ValueError(f"bounds must hold a (low, high) pair per parameter, not {bounds!r}")
     limits = float_array("bounds", np.where(pairs == np.array(None), [-np.inf, np.inf], pairs))
     if not (limits[..., 0] < limits[..., 1]).all():
@@ -92,11 +92,10 @@ def _read_bounds(bounds: Sequence[Any]) -> Floats:
 
 
 def _check_start(start: Floats, bounds: Floats | None) -> None:
-    if start.ndim > 1 or start.size == 0 or not np.isfinite(start).all():
-        raise ValueError(f"start must be a finite number or vector, not {start.tolist()}")
+    if start.size == 0 or not np.isfinite(start).all():
+        raise ValueError(f"start must be a finite number or array, not {start.tolist()}")
     if bounds is None:
         return
-    if bounds.size not in (2, 2 * start.size):
-        raise ValueError(f"bounds has {len(bounds)} pairs but start has {start.size} values")
-    if not ((bounds[..., 0] <= start) & (start <= bounds[..., 1])).all():
+    low, high = flat_bounds(bounds, start.shape)
+    if not ((low <= start.ravel()) & (start.ravel() <= high)).all():
         raise ValueError(f"start={start.tolist()} lies outside bounds={bounds.tolist()}")

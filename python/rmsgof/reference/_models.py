@@ -121,10 +121,10 @@ def log_linear(name: str, features: Floats, base: Floats) -> Twin:
 
 
 def custom(model: models.Custom, bins: int, first: int) -> Twin:
-    scalar = model.start is None or model.start.ndim == 0
-
     def argument(theta: Floats) -> Any:
-        return theta[0] if scalar and len(theta) == 1 else theta
+        if model.start is None:
+            return theta.flat[0] if theta.size == 1 else theta
+        return theta.reshape(model.start.shape)[()] if theta.size == model.start.size else theta
 
     def weights(theta: Floats) -> Any:
         return np.ravel(model.probabilities(argument(theta)))[first:]
@@ -132,8 +132,10 @@ def custom(model: models.Custom, bins: int, first: int) -> Twin:
     def estimate(counts: Floats) -> Any:
         if model.fit is not None and not first:
             return np.asarray(model.fit(counts[None]))[0]
-        bounds = None if model.bounds is None else model.bounds.reshape(-1, 2)
-        return maximise(weights, counts, model.start, bounds)
+        start = np.ravel(np.asarray(model.start))
+        pairs = None if model.bounds is None else model.bounds.reshape(-1, 2)
+        bounds = None if pairs is None else np.broadcast_to(pairs, (len(start), 2))
+        return maximise(weights, counts, start, bounds)
 
     return Twin(bins, weights, estimate, lambda theta: {"theta": argument(theta)})
 

@@ -56,7 +56,7 @@ STATISTICS: dict[str, Twin] = {
 def twin(statistic: object, resolve: Callable[[Any], Twin]) -> Twin | None:
     """The twin of an object from this family, or None. `resolve` finds an inner statistic's."""
     if isinstance(statistic, Grouped):
-        options = statistic.groups, statistic.by, statistic.moments
+        options = statistic.groups, statistic.by, statistic.moments, statistic.bandwidth
         return partial(_by_model, partial(grouped, resolve(statistic.statistic), *options))
     if isinstance(statistic, Smoothed):
         inner = resolve(statistic.statistic)
@@ -84,8 +84,16 @@ def _ranked_cells(expected: Floats) -> Integers:
 
 
 def grouped(
-    inner: Twin, groups: int, by: str, moments: str, counts: Floats, expected: Floats
+    inner: Twin,
+    groups: int,
+    by: str,
+    moments: str,
+    bandwidth: float | None,
+    counts: Floats,
+    expected: Floats,
 ) -> Floats:
+    from scipy.special import softmax
+
     cells = _ranked_cells(expected)
     if by == "mass":
         shares = np.cumsum(expected[cells]) / expected[cells].sum()
@@ -97,9 +105,10 @@ def grouped(
     for group, own in enumerate(members):
         weights[own, group] = 1
         if by == "gamma":
-            ratio = expected[own] / np.median(expected[own])
-            density = ratio**3 * np.exp(-4 * ratio)
-            weights[own, group] = density / density.sum()
+            median = np.median(expected[own])
+            scale = bandwidth or median / 4
+            density = (median / scale - 1) * np.log(expected[own]) - expected[own] / scale
+            weights[own, group] = softmax(density)
 
     totals = np.tile(expected @ weights, (len(counts), 1))
     values = np.zeros(len(counts))

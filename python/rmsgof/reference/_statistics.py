@@ -46,6 +46,11 @@ def kolmogorov_smirnov(c: Floats, e: Floats) -> Floats:
     return np.asarray(abs(np.cumsum(c - e, axis=-1)).max(axis=-1) / total(e))
 
 
+def kuiper(c: Floats, e: Floats) -> Floats:
+    gaps = np.cumsum(c - e, axis=-1)
+    return np.asarray((gaps.max(axis=-1, initial=0) - gaps.min(axis=-1, initial=0)) / total(e))
+
+
 def cramer_von_mises(c: Floats, e: Floats) -> Floats:
     return np.asarray((e * np.cumsum(c - e, axis=-1) ** 2).sum(axis=-1) / total(e) ** 2)
 
@@ -81,6 +86,7 @@ def formula_of(statistic: Statistic, sampling: str, shape: tuple[int, ...] = ())
     named: dict[str, Formula] = {
         "nll": partial(negative_log_likelihood, sampling=sampling),
         "ks": kolmogorov_smirnov,
+        "kuiper": kuiper,
         "cvm": cramer_von_mises,
         "cmh": partial(mantel_haenszel, shape=shape),
         **_entropic.STATISTICS,

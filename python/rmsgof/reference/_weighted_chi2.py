@@ -124,7 +124,7 @@ class WeightedChi2:
         return side, level + math.log(integral * (width if density else width / abs(c)))
 
     def _along_ray(self, x: float) -> tuple[int, float]:
-        """The tail toward 0, by Theorem 3.1 of Perkins, Tygert and Ward (2011)."""
+        """The tail toward 0, by Theorem 3.1 of Perkins, Tygert and Ward (arXiv:1006.0042)."""
         side = -1 if x > 0 else 1
         # The ray starts at −1/x, unless weights of the other sign force it nearer to 0.
         opposed = np.maximum(side * self._w, 0) @ np.maximum(self.df + self.nc, 1)

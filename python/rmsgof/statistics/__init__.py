@@ -3,6 +3,7 @@
 # Pickles look for every statistic's class here, including those left out of __all__.
 from rmsgof.statistics._callback import Callback as Callback
 from rmsgof.statistics._divergence import PowerDivergence
+from rmsgof.statistics._g_moments import g_moments
 from rmsgof.statistics._mantel_haenszel import MantelHaenszel as MantelHaenszel
 from rmsgof.statistics._mixtures import Profile, SoftClustered
 from rmsgof.statistics._named import *  # noqa: F403
@@ -19,5 +20,6 @@ __all__ = [
     "SoftClustered",
     "Statistic",
     "WeightedRMS",
+    "g_moments",
     "pearson_moments",
 ]

@@ -47,6 +47,13 @@ class KolmogorovSmirnov(Named, factory="kolmogorov_smirnov"):
     """The statistic ``"ks"``: the largest gap between the observed and the model's CDF."""
 
 
+class Kuiper(Named, factory="kuiper"):
+    """The statistic ``"kuiper"``: the largest gap of the two CDFs upwards, plus that downwards.
+
+    It suits bins on a circle, such as months: it is the same whichever comes first.
+    """
+
+
 class CramerVonMises(Named, factory="cramer_von_mises"):
     """The statistic ``"cvm"``: m * sum(p * gap**2), where gap is the difference of the two CDFs.
 

@@ -5,11 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats, one_of, whole_number
-from rmsgof._input.containers import separate
-from rmsgof._input.labels import positions_in
-from rmsgof._input.weights import check_weights
+from rmsgof._arguments import Floats
 from rmsgof._options import SamplingName
+from rmsgof.statistics._cell_laws import read_laws
 
 
 class PearsonMoments(NamedTuple):
@@ -51,49 +49,16 @@ def pearson_moments(
     >>> round(mean, 3), round(variance, 3)
     (2.0, 22.802)
     """
-    poisson = one_of("sampling", sampling, ("multinomial", "poisson")) == "poisson"
-    if poisson and draws is not None:
-        raise ValueError('draws must be left out with sampling="poisson": model gives the means')
-    if not poisson and draws is None:
-        raise ValueError('draws is needed, unless sampling="poisson" and model gives the means')
-    null, true = _checked(model, actual, normalise=not poisson)
+    null, true, total = read_laws(model, actual, draws, sampling)
     refuted = ((null == 0) & (true > 0)).any(axis=-1)
     with np.errstate(over="ignore", invalid="ignore"):
-        if poisson:
+        if total is None:
             moments = _poisson_moments(null, true)
         else:
-            moments = _multinomial_moments(null, true, whole_number("draws", draws, 1))
+            moments = _multinomial_moments(null, true, total)
     # With probabilities near the least double, a sum can overflow and then meet its negative.
     results = (np.where(refuted | np.isnan(x), np.inf, np.maximum(x, 0.0)) for x in moments)
     return PearsonMoments(*(x if x.ndim else float(x) for x in results))
-
-
-def _checked(model: object, actual: object, normalise: bool) -> tuple[Floats, Floats]:
-    given = separate("model", model)
-    null, null_sums = check_weights("model", given.values)
-    true, true_sums = null, null_sums
-    if actual is not None:
-        other = separate("actual", actual)
-        true, true_sums = check_weights("actual", other.values)
-        if true.shape[-1] != null.shape[-1]:
-            raise ValueError(
-                f"actual has {true.shape[-1]:,} bins but model has {null.shape[-1]:,}; "
-                "list every bin in both"
-            )
-        own, wanted = other.labels[-1], given.labels[-1]
-        if own is not None and wanted is not None:
-            if set(own) != set(wanted):
-                raise ValueError("actual and model have different labels; list every bin in both")
-            true = true[..., positions_in("actual", own, wanted)]
-    if normalise:
-        null, true = null / null_sums[..., None], true / true_sums[..., None]
-    try:
-        null, true = np.broadcast_arrays(null, true)
-    except ValueError:
-        raise ValueError(
-            f"actual has shape {true.shape}, which does not broadcast against model's {null.shape}"
-        ) from None
-    return null, true
 
 
 def _poisson_moments(null: Floats, true: Floats) -> tuple[Floats, Floats]:

@@ -43,12 +43,14 @@ class Grouped(Transformed):
     by
         ``"size"``: totals over equal numbers of cells. ``"mass"``: totals over equal shares of
         the expected counts. ``"gamma"``: weighted averages over equal numbers of cells, the
-        weights being a gamma density in the expected count, with the group's median for its mean
-        and half of that for its standard deviation.
+        weights being a gamma density in the expected count, with the group's median m for its mean.
     moments
         ``"mean"`` sets each group's counts c against its expected counts e. ``"variance"`` sets
         its (c - e)**2 against e, which finds cells that stray in both directions. ``"both"`` adds
         the two values.
+    bandwidth
+        For ``by="gamma"``: Samusenko's h, which makes the density's variance m * h. With None it
+        is m**2 / 4. The weights differ only if a group's expected counts spread over sqrt(m * h).
 
     Examples
     --------
@@ -63,6 +65,7 @@ class Grouped(Transformed):
     groups: int
     by: str
     moments: str
+    bandwidth: float | None = None
 
     def __init__(
         self,
@@ -70,18 +73,20 @@ class Grouped(Transformed):
         groups: int = 10,
         by: Literal["size", "mass", "gamma"] = "size",
         moments: Literal["mean", "variance", "both"] = "mean",
+        bandwidth: float | None = None,
     ) -> None:
         self._set_with_inner(
             statistic,
             groups=whole_number("groups", groups, 1, MAX_BINS),
             by=one_of("by", by, Grouping.__members__),
             moments=one_of("moments", moments, Moments.__members__),
+            **({} if bandwidth is None else {"bandwidth": real_number("bandwidth", bandwidth)}),
         )
 
     def _native(self, sampling: Sampling = Sampling.multinomial) -> Native:
         by, moments = Grouping.__members__[self.by], Moments.__members__[self.moments]
         native: Native = FACTORIES["grouped"](
-            self._inner._native(sampling), self.groups, by, moments
+            self._inner._native(sampling), self.groups, by, moments, self.bandwidth
         )
         return native
 

@@ -101,6 +101,19 @@ class LogLinear final : public Model {
     }
   }
 
+  bool fits_lanes() const override {
+    return !has_zeros_ && hierarchy_.margin_cells() <= kMostLaneMarginCells;
+  }
+
+  bool fit_lanes(std::span<const double> counts, std::span<const double>,
+                 std::span<double> expected) const override {
+    // Slow tables are left to fit_rows, after few enough passes that little is lost.
+    const bool converged = scaling_kernels().scale_lanes(
+        {plan_.data(), plan_.size(), bins()}, counts.data(), counts.size() / bins(),
+        has_closed_form() ? 1 : kFirstPasses / 4, kTolerance, expected.data());
+    return converged || has_closed_form();
+  }
+
   std::size_t free_parameters() const override {
     try {
       return static_cast<std::size_t>(hierarchy_.rank(possible_, false)) - 1;

@@ -17,6 +17,8 @@ struct ScalingPlan {
   std::size_t count, cells;
 };
 
+inline constexpr std::size_t kMostLaneMarginCells = 256;
+
 struct ScalingKernels {
   /// Scales each row of `fitted` to the margins of that row of `counts`, for at most `passes`
   /// passes, or until one changes no cell by more than `tolerance` of itself. Writes whether that
@@ -24,6 +26,9 @@ struct ScalingKernels {
   /// cell.
   void (*scale)(ScalingPlan plan, const double* counts, std::size_t rows, int passes,
                 double tolerance, double* fitted, char* converged, double* scratch);
+  /// The same from a table of ones, for tables in lanes. Returns whether all converged.
+  bool (*scale_lanes)(ScalingPlan plan, const double* counts, std::size_t tables, int passes,
+                      double tolerance, double* fitted);
 };
 
 RMSGOF_DECLARE_KERNELS(ScalingKernels, scaling_kernels)

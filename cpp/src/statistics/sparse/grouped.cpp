@@ -10,6 +10,7 @@
 #include "rmsgof/limit.hpp"
 #include "rmsgof/sparse.hpp"
 #include "runtime/require.hpp"
+#include "runtime/text.hpp"
 #include "statistics/sparse/transformed.hpp"
 
 namespace rmsgof {
@@ -44,21 +45,30 @@ std::vector<std::size_t> cuts_by_mass(std::span<const double> expected, std::siz
   return cuts;
 }
 
-// The gamma density whose mean is the group's median and whose standard deviation is half that.
-void set_gamma_weights(std::span<const double> expected, std::span<double> weights) {
-  if (expected.empty()) return;
+// A narrower density would tell apart expected counts that differ only by rounding.
+constexpr double kLargestGammaShape = 1e12;
+
+// The gamma density whose mean is the group's median. Returns its shape.
+double set_gamma_weights(std::span<const double> expected, std::optional<double> bandwidth,
+                         std::span<double> weights) {
+  if (expected.empty()) return 0;
   const double median = (expected[(expected.size() - 1) / 2] + expected[expected.size() / 2]) / 2;
+  const double shape = bandwidth ? std::min(median / *bandwidth, kLargestGammaShape) : 4;
   for (std::size_t i = 0; i < expected.size(); ++i) {
     const double ratio = expected[i] / median;
-    weights[i] = ratio * ratio * ratio * std::exp(-4 * ratio);
+    weights[i] = (shape - 1) * std::log(ratio) - shape * (ratio - 1);
   }
+  const double greatest = std::ranges::max(weights);
+  for (double& weight : weights) weight = std::exp(weight - greatest);
   const double total = sum(weights);
   for (double& weight : weights) weight /= total;
+  return shape;
 }
 
 class Groups final : public Transform {
  public:
-  Groups(std::span<const double> expected, std::size_t groups, Grouping by, Moments moments)
+  Groups(std::span<const double> expected, std::size_t groups, Grouping by, Moments moments,
+         std::optional<double> bandwidth = {})
       : Transform(expected),
         moments_(moments),
         cuts_(by == Grouping::mass ? cuts_by_mass(ranking_.expected, groups)
@@ -67,7 +77,9 @@ class Groups final : public Transform {
     if (by == Grouping::gamma) {
       weights_.resize(ranking_.size());
       for (std::size_t k = 0; k < totals_.size(); ++k) {
-        set_gamma_weights(group(std::span(ranking_.expected), k), group(std::span(weights_), k));
+        const double shape = set_gamma_weights(group(std::span(ranking_.expected), k), bandwidth,
+                                               group(std::span(weights_), k));
+        steepness_ = std::max(steepness_, std::sqrt(shape) / 2);
       }
     }
     add_up(ranking_.expected, totals_);
@@ -92,7 +104,7 @@ class Groups final : public Transform {
   double error(double fit_error) const override {
     if (moments_ == Moments::mean && weights_.empty()) return fit_error + 16 * kEpsilon;
     const auto size = static_cast<double>(ranking_.size());
-    const double linear = 16 * fit_error + kEpsilon * (16 + std::sqrt(size));
+    const double linear = 16 * steepness_ * fit_error + kEpsilon * (16 + std::sqrt(size));
     if (moments_ == Moments::mean || size == 0) return linear;
     // Squaring c - e magnifies an error in e, and a sparse sum passes through e^2.
     const double largest = ranking_.expected.back();
@@ -158,6 +170,7 @@ class Groups final : public Transform {
   Moments moments_;
   std::vector<std::size_t> cuts_;
   std::vector<double> totals_, weights_;
+  double steepness_ = 1;  // how much the weights magnify an error in e
   // For sparse tables: two look-up tables by cell, and what an empty table comes out as.
   std::vector<std::uint32_t> group_of_;
   std::vector<Detail> details_;
@@ -199,8 +212,13 @@ class GroupedLimit final : public Limit {
 
 class Grouped final : public TransformedStatistic {
  public:
-  Grouped(std::shared_ptr<const Statistic> inner, std::size_t groups, Grouping by, Moments moments)
-      : TransformedStatistic(std::move(inner)), groups_(groups), by_(by), moments_(moments) {
+  Grouped(std::shared_ptr<const Statistic> inner, std::size_t groups, Grouping by, Moments moments,
+          std::optional<double> bandwidth)
+      : TransformedStatistic(std::move(inner)),
+        groups_(groups),
+        by_(by),
+        moments_(moments),
+        bandwidth_(bandwidth) {
     if (by == Grouping::gamma) require_fractions("by=\"gamma\"");
     if (moments != Moments::mean)
       require_fractions(std::string("moments=\"") + moments_name() + "\"");
@@ -211,6 +229,7 @@ class Grouped final : public TransformedStatistic {
                            : by_ == Grouping::mass ? "mass"
                                                    : "gamma";
     return "grouped(" + inner().display_name() + ", " + std::to_string(groups_) + " by " + by +
+           (bandwidth_ ? " of bandwidth " + significant(*bandwidth_, 6) : "") +
            (moments_ == Moments::mean ? "" : std::string(", ") + moments_name()) + ")";
   }
 
@@ -242,12 +261,13 @@ class Grouped final : public TransformedStatistic {
   }
 
   std::unique_ptr<Transform> transform_for(std::span<const double> expected) const override {
-    return std::make_unique<Groups>(expected, groups_, by_, moments_);
+    return std::make_unique<Groups>(expected, groups_, by_, moments_, bandwidth_);
   }
 
   std::size_t groups_;
   Grouping by_;
   Moments moments_;
+  std::optional<double> bandwidth_;
 };
 
 void check_groups(std::size_t groups) {
@@ -257,9 +277,12 @@ void check_groups(std::size_t groups) {
 }  // namespace
 
 std::shared_ptr<Statistic> grouped(std::shared_ptr<const Statistic> statistic, std::size_t groups,
-                                   Grouping by, Moments moments) {
+                                   Grouping by, Moments moments, std::optional<double> bandwidth) {
   check_groups(groups);
-  return std::make_shared<Grouped>(std::move(statistic), groups, by, moments);
+  require(!bandwidth || by == Grouping::gamma, "bandwidth applies only to by=\"gamma\"");
+  require(!bandwidth || (*bandwidth > 0 && *bandwidth < kInfinity),
+          "bandwidth must be finite and above 0");
+  return std::make_shared<Grouped>(std::move(statistic), groups, by, moments, bandwidth);
 }
 
 void group_tables(const Tables& tables, std::size_t groups, Grouping by, std::span<double> counts,
