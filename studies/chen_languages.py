@@ -94,7 +94,9 @@ def pvalue(value: float, shares: Any, letters: int, replicates: int) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--quick", action="store_true", help="2,000 samples, and not 40,000")
     arguments = parser.parse_args()
@@ -108,6 +110,8 @@ def main() -> None:
                 pvalue(value, known[name], n, replicates) for n in (letters, round(0.8 * letters))
             )
             print(f"{name:12}{value:10.2e}" + "".join(f"{p:9.4f}" for p in (printed, *ours)))
+    if not arguments.folder:
+        print("\nEnglish and five more languages need a FOLDER with letter_frequencies.csv.")
 
 
 if __name__ == "__main__":

@@ -152,10 +152,13 @@ def main() -> None:
             draw_panels(
                 {figure.title: rows}, "p", "p-value", arguments.folder / f"figure-{number}.png"
             )
-    print(f"\nModel (21) on surveys drawn from it: p unpooled, and pooled from rank {POOLED_FROM}")
-    found = np.array(
-        [list(pooling(x, 199).values()) for x in surveys(4 if arguments.quick else 400)]
+    count = 4 if arguments.quick else 400
+    print(
+        f"\nModel (21) on {count} of its own surveys: p unpooled, and pooled from rank {POOLED_FROM}"
     )
+    if arguments.quick:
+        print("So few surveys show only that the code runs: the shares below mean nothing.")
+    found = np.array([list(pooling(x, 199).values()) for x in surveys(count)])
     print(f"{'':24}" + "".join(f"{x:>15}" for x in STATISTICS))
     summaries = {
         "mean p": found.mean(axis=0),

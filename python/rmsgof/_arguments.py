@@ -68,12 +68,12 @@ def one_of(name: str, value: object, options: Collection[str]) -> str:
     raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}{hint}")
 
 
-def check_cells(name: str, cells: float) -> None:
+def check_cells(name: str, cells: float, remedy: str = "work in slices") -> None:
     """Refuse an array that is too large, before any memory is spent on it."""
     if cells > MAX_CELLS:
         raise ValueError(
             f"{name} calls for {cells:,.0f} numbers, and the limit for one call is "
-            f"{MAX_CELLS:,}; work in slices"
+            f"{MAX_CELLS:,}; {remedy}"
         )
 
 

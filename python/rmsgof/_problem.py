@@ -14,7 +14,7 @@ from rmsgof._input.containers import separate
 from rmsgof._input.counts import Layout, check_counts
 from rmsgof._input.labelled_counts import LabelledCounts
 from rmsgof._input.labels import Labelled, Labels, Wanted, align, positions_in
-from rmsgof._input.order import warn_of_accidental_order
+from rmsgof._input.order import warn_of_accidental_order, warn_of_accidental_sequence
 from rmsgof._input.ranges import ranges_of
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
 from rmsgof._warnings import warn
@@ -77,6 +77,10 @@ def read_problem(
     # Under a model that sorts the bins, a statistic's weights go with the ranks.
     by_label = problem.job.family is None or problem.job.family.sorts_from is None
     bound = [statistic._bind(problem.layout, by_label) for statistic in statistics]
+    for statistic in statistics:
+        if statistic._reads_order and by_label:
+            warn_of_accidental_sequence(problem.layout, statistic.name)
+            break
     return Problem(Job(*problem.job[:4], bound), *problem[1:])
 
 

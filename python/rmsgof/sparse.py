@@ -15,6 +15,7 @@ from rmsgof._input.containers import separate
 from rmsgof._input.counts import check_counts
 from rmsgof._options import SamplingName
 from rmsgof._problem import read_problem
+from rmsgof._warnings import warn
 from rmsgof.statistics import Grouped, PowerDivergence
 from rmsgof.statistics._cell_laws import LikelyCounts, read_laws
 from rmsgof.statistics._lookup import NAMED
@@ -49,13 +50,15 @@ class Sparsity(NamedTuple):
 def sparsity(observed: Any) -> Sparsity:
     """How much of a table is rare events. The last axis holds the cells.
 
+    A table with no draws gets NaN, with a warning.
+
     Examples
     --------
     >>> from rmsgof import sparse
     >>> sparse.sparsity([1, 0, 1, 3, 0, 1, 2])
     Sparsity(singles_per_draw=0.375, singles_per_cell=0.6, crowding=1.0)
     """
-    counts, _, layout, _ = check_counts(separate("observed", observed), 1)
+    counts, _, layout, _ = check_counts(separate("observed", observed), 1, allow_empty=True)
     counts = counts.reshape(*layout.batch_shape, layout.bins)
     return _ratios(counts, counts == 1, counts > 0, counts * (counts - 1))
 
@@ -85,7 +88,11 @@ def expected_sparsity(
 
 def _ratios(*by_cell: Any) -> Sparsity:
     draws, once, hit, pairs = (x.sum(axis=-1) for x in by_cell)
-    return Sparsity(*(x if x.ndim else float(x) for x in (once / draws, once / hit, pairs / draws)))
+    if not draws.all():
+        warn("a table with no draws has no sparsity, and gets NaN")
+    with np.errstate(invalid="ignore"):
+        ratios = once / draws, once / hit, pairs / draws
+    return Sparsity(*(x if x.ndim else float(x) for x in ratios))
 
 
 class ProfileCounts(NamedTuple):
@@ -125,7 +132,11 @@ def profile_counts(
     # Expected counts that differ only by rounding are one class.
     opens = np.diff(distinct, prepend=-1) > 1e-12 * distinct
     shape = (int(opens.sum()), int(counts.max()) + 1)
-    check_cells("the profile, with a column for each count,", math.prod(shape))
+    check_cells(
+        "the profile, with a column for each count,",
+        math.prod(shape),
+        "leave out the fullest cells",
+    )
     cells = np.zeros(shape, np.int64)
     np.add.at(cells, (np.cumsum(opens)[places] - 1, counts.astype(np.int64)), 1)
     return ProfileCounts(distinct[opens], cells)

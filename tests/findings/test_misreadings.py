@@ -132,3 +132,45 @@ def test_other_libraries_names_are_translated():
         result["g"]["rs1"]
     with pytest.raises(AttributeError, match="FreeHead"):
         _ = models.ZeroInflatedPoisson
+
+
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun"]
+
+
+@pytest.mark.parametrize("statistic", ["ks", "kuiper", "cvm", rmsgof.statistics.Grouped("g", 2)])
+@pytest.mark.parametrize("model", [None, [1] * 6])
+def test_a_statistic_that_reads_the_order_warns_of_an_unchosen_one(statistic, model):
+    counts = [9, 2, 8, 1, 7, 2]
+    faces, months = pd.Series(np.repeat(range(1, 7), counts)), np.repeat(MONTHS, counts)
+    options = {"statistic": statistic, "rng": 1, "n_resamples": 99}
+    with pytest.warns(rmsgof.GofWarning, match="order that counting happened to give"):
+        rmsgof.gof_test(faces.value_counts(), model, **options)
+    with pytest.warns(rmsgof.GofWarning, match="alphabetical order"):
+        rmsgof.gof_test(rmsgof.tally(months), model, **options)
+    right = rmsgof.gof_test(counts, model, **options).statistic
+    for chosen in faces.value_counts().sort_index(), rmsgof.tally(months, MONTHS):
+        assert rmsgof.gof_test(chosen, model, **options).statistic == right
+    by_model = rmsgof.gof_test(rmsgof.tally(months), dict.fromkeys(MONTHS, 1), **options)
+    assert by_model.statistic == pytest.approx(right)
+
+
+def test_a_wrong_score_is_named():
+    def linkage(t):
+        return np.array([2 + t, 1 - t, 1 - t, t]) / 4
+
+    slopes = np.array([1, -1, -1, 1]) / 4
+    wrong = rmsgof.models.Custom(linkage, bounds=(0, 1), score=lambda t: slopes)
+    with pytest.warns(rmsgof.GofWarning, match=r"score\(theta\) differs"):
+        rmsgof.gof_test([125, 18, 20, 34], wrong, method="asymptotic")
+
+
+def test_a_table_for_a_custom_matrix_is_told_to_be_flattened():
+    model = rmsgof.models.Custom(lambda t: np.outer([t, 1 - t], [1, 2, 3]), bounds=(0, 1))
+    with pytest.raises(ValueError, match=r"observed\.ravel"):
+        rmsgof.gof_test([[3, 4, 5], [2, 6, 9]], model)
+
+
+def test_an_empty_row_has_no_sparsity():
+    with pytest.warns(rmsgof.GofWarning, match="no draws"):
+        found = rmsgof.sparse.sparsity([[1, 1, 2], [0, 0, 0]])
+    np.testing.assert_array_equal(found.singles_per_draw, [0.5, np.nan])

@@ -28,6 +28,7 @@ class Layout(NamedTuple):
     edges: Floats | None = None
     #: Whether chance, and not the user, may have ordered the labels.
     unordered: bool = False
+    alphabetical: bool = False
 
     @property
     def bins(self) -> int:
@@ -76,9 +77,8 @@ def check_counts(
         raise ValueError(f"{name} must be {wanted}, but its shape is {values.shape}{advice}")
     batch, table = values.shape[:-axes], values.shape[-axes:]
     unordered = data.shuffled or data.accidental_order
-    layout = Layout(
-        batch, table, data.labels, data.from_pandas, data.names, name, data.edges, unordered
-    )
+    about = data.labels, data.from_pandas, data.names, name, data.edges
+    layout = Layout(batch, table, *about, unordered, data.alphabetical)
     bins = layout.bins
     if bins == 0:
         raise ValueError(f"{name} is empty: it needs at least one bin")

@@ -1,10 +1,11 @@
-"""Warns when labelled bins meet an unlabelled model in an order that the user did not choose."""
+"""Warns when an order that the user did not choose decides a test of labelled bins."""
 
 import re
 
 import numpy as np
 
 from rmsgof._arguments import Floats
+from rmsgof._input.counts import Layout
 from rmsgof._input.labels import Labelled, Labels, show_labels
 from rmsgof._warnings import warn
 
@@ -33,6 +34,24 @@ def warn_of_accidental_order(
         f"{data.name} has labels but {other} has none, so bins were matched by position, in "
         f"{order} ({show_labels(labels)}); label both with dicts, fix the order with "
         "tally(samples, categories), or use Ranked if the order is unknown"
+    )
+
+
+def warn_of_accidental_sequence(layout: Layout, statistic: str) -> None:
+    """`statistic` depends on which bins are neighbours, even if all are equally likely."""
+    labels = layout.labels[-1]
+    if labels is None or not (layout.unordered or layout.alphabetical):
+        return
+    if not is_sorted(labels):
+        order = "the order that counting happened to give"
+    elif all(isinstance(x, str) for x in labels) and not _are_serial(labels):
+        order = "alphabetical order"
+    else:
+        return
+    warn(
+        f"{statistic!r} depends on the order of the bins, and {layout.name} is in {order} "
+        f"({show_labels(labels)}); put them in their own order with tally(samples, categories), "
+        "or with a dict for the model"
     )
 
 

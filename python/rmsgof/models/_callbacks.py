@@ -91,7 +91,13 @@ class UserFamily(Family):
             if isinstance(error, ValueError) and "math domain" not in str(error):
                 raise
             return np.nan
-        check_bin_count("probabilities(theta)", values.size, self.first + self.own_bins)
+        bins = self.first + self.own_bins
+        if values.ndim > 1 and values.shape[-1] == bins < values.size:
+            raise ValueError(
+                f"probabilities(theta) has the shape {values.shape}, but each row of observed is "
+                "a test of its own; for one test of the whole table, pass observed.ravel()"
+            )
+        check_bin_count("probabilities(theta)", values.size, bins)
         return values.ravel()
 
     def _probabilities(self, theta: Floats) -> Floats:
@@ -195,9 +201,8 @@ class UserFamily(Family):
             )
             return refusal, "", np.empty(0), []
 
-        if self.user.score is None:
-            scores = (slopes.first[0] / np.where(p > 1e-300, p, np.inf)).T
-        else:
+        scores = numerical = (slopes.first[0] / np.where(p > 1e-300, p, np.inf)).T
+        if self.user.score is not None:
             scores = self._call_score(self._arguments(theta)[0])
             if not np.isfinite(scores[p[0] > 0]).all():
                 raise ValueError("score(theta) must be finite wherever the probability is positive")
@@ -205,6 +210,8 @@ class UserFamily(Family):
         caveat = ""
         if slopes.one_sided.any():
             caveat = "theta lies on the boundary, so the limit law treats it as given there"
+        elif self.user.score is not None and _leaves_span(p[0], numerical, scores):
+            caveat = "score(theta) differs from the derivatives of log p, found numerically"
         # At the maximum the whitened scores add up to 0, and otherwise to about sqrt(draws).
         elif ((counts @ scores) ** 2).sum() > (1e-3 + 1e-16 * counts.sum()) * counts.sum():
             caveat = "theta does not maximise the likelihood, as the limit law assumes"
@@ -219,6 +226,13 @@ class UserFamily(Family):
         if scores.shape not in (shape, nested) and (self.width > 1 or scores.size != shape[0]):
             raise ValueError(f"score(theta) must have shape {nested}, not {scores.shape}")
         return scores.reshape(shape)[self.first :]
+
+
+def _leaves_span(p: Floats, scores: Floats, basis: Floats) -> bool:
+    """Whether a whitened `basis` misses more than 1e-4 of the variance of some score."""
+    centred = scores - p @ scores
+    rest = centred - basis @ ((p * basis.T) @ centred)
+    return bool((p @ rest**2 > 1e-4 * (p @ centred**2) + 1e-12).any())
 
 
 def _whitened(p: Floats, scores: Floats) -> tuple[Floats, Floats]:

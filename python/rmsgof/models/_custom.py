@@ -21,7 +21,8 @@ class Custom(Model):
     probabilities
         ``probabilities(theta)`` returns one vector, which is rescaled to add up to 1. Negative or
         NaN values mark a theta as not valid. theta has the shape of `start`, or else of one row of
-        what `fit` returns.
+        what `fit` returns. A parameter that only scales the vector cannot be estimated, and slows
+        the search: leave it out.
     start
         Where the numerical search for a local maximum begins: a number, or an array of any shape.
     bounds
@@ -87,7 +88,10 @@ def _read_bounds(bounds: Sequence[Any]) -> Floats:
         raise ValueError(f"bounds must hold a (low, high) pair per parameter, not {bounds!r}")
     limits = float_array("bounds", np.where(pairs == np.array(None), [-np.inf, np.inf], pairs))
     if not (limits[..., 0] < limits[..., 1]).all():
-        raise ValueError(f"bounds must have low < high in every pair, not {bounds!r}")
+        raise ValueError(
+            f"bounds must have low < high in every pair, with the pairs along its last axis, not "
+            f"{bounds!r}"
+        )
     return limits
 
 

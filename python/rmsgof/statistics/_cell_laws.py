@@ -8,6 +8,7 @@ from rmsgof._arguments import Floats, Integers, one_of, whole_number
 from rmsgof._input.containers import separate
 from rmsgof._input.labels import positions_in
 from rmsgof._input.weights import check_weights
+from rmsgof.models._model import Model
 
 _MOST_COUNTS = 30_000_000
 
@@ -21,6 +22,8 @@ def read_laws(
         raise ValueError('draws must be left out with sampling="poisson": model gives the means')
     if not poisson and draws is None:
         raise ValueError('draws is needed, unless sampling="poisson" and model gives the means')
+    if isinstance(model, Model):
+        raise TypeError(f"model must be numbers, not {model!r}; pass the `expected` of a result")
     given = separate("model", model)
     null, null_sums = check_weights("model", given.values)
     true, true_sums = null, null_sums

@@ -26,7 +26,7 @@ def g_moments(
     actual: ArrayLike | None = None,
     sampling: SamplingName = "multinomial",
 ) -> GMoments:
-    """The exact mean and variance of the statistic ``"g"``, at any sample size.
+    """The exact mean and variance of the statistic ``"g"``, by summing over each cell's counts.
 
     The arguments are those of `pearson_moments`. In a sparse table the mean is far from the
     chi-square law's, and an alternative can lower it (Samusenko 2012, section 2.3).
@@ -56,7 +56,7 @@ def _of_one_table(null: Floats, true: Floats, draws: int | None) -> tuple[float,
     if draws is None:
         return float(copies @ centres), float(copies @ law.mean_of(gaps**2))
     first, second = _given_the_total(law, gaps, means, copies, draws)
-    return float(copies @ centres + first), max(second - first**2, 0.0)
+    return max(float(copies @ centres + first), 0.0), max(second - first**2, 0.0)
 
 
 def _given_the_total(

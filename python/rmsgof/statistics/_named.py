@@ -46,6 +46,8 @@ class NegativeLogLikelihood(
 class KolmogorovSmirnov(Named, factory="kolmogorov_smirnov"):
     """The statistic ``"ks"``: the largest gap between the observed and the model's CDF."""
 
+    _reads_order = True
+
 
 class Kuiper(Named, factory="kuiper"):
     """The statistic ``"kuiper"``: the largest gap of the two CDFs upwards, plus that downwards.
@@ -53,12 +55,16 @@ class Kuiper(Named, factory="kuiper"):
     It suits bins on a circle, such as months: it is the same whichever comes first.
     """
 
+    _reads_order = True
+
 
 class CramerVonMises(Named, factory="cramer_von_mises"):
     """The statistic ``"cvm"``: m * sum(p * gap**2), where gap is the difference of the two CDFs.
 
     This is W^2 of Choulakian, Lockhart and Stephens (1994).
     """
+
+    _reads_order = True
 
 
 # For sparse tables (Samusenko 2012, section 1.3 and theorem 2.1).

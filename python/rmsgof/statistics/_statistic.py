@@ -18,6 +18,9 @@ class Statistic(Specification):
 
     __module__ = "rmsgof.statistics"
 
+    #: Whether swapping two bins with the same expected count can change the value.
+    _reads_order = False
+
     @property
     def name(self) -> str:
         """How results and comparisons name this statistic."""

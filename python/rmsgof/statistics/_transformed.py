@@ -20,6 +20,7 @@ class Transformed(Statistic):
     #: As the user gave it.
     statistic: str | Statistic | Callable[..., Any]
     _inner: Statistic
+    _reads_order = True
 
     def _set_with_inner(self, statistic: object, **arguments: Any) -> None:
         self._set(statistic=statistic, **arguments, _inner=as_statistic(statistic))
