@@ -35,7 +35,7 @@ if(RMSGOF_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   rmsgof_compile_options(_core)
   # The bindings only convert and call, and compile much faster this way.
-  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  rmsgof_add_flags(_core -O1)
   target_link_libraries(_core PRIVATE rmsgof)
   include(cmake/Factories.cmake)
   rmsgof_list_factories(${PROJECT_BINARY_DIR}/generated/factories.inc)

@@ -154,7 +154,7 @@ def main() -> None:
             )
     count = 4 if arguments.quick else 400
     print(
-        f"\nModel (21) on {count} of its own surveys: p unpooled, and pooled from rank {POOLED_FROM}"
+        f"\nModel (21) on {count} simulated surveys: p unpooled, and pooled from rank {POOLED_FROM}"
     )
     if arguments.quick:
         print("So few surveys show only that the code runs: the shares below mean nothing.")

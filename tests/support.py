@@ -6,11 +6,14 @@ import sys
 import textwrap
 
 import numpy as np
+import pytest
 from scipy import stats
 
 # Each statistical check fails by chance about once in a million seeds.
 LEVEL = 1e-6
 SIGMAS = 5
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or resource limits")
 
 
 def assert_law(frequencies, probabilities):
@@ -43,9 +46,9 @@ def run_python(code, **environment):
     """What a fresh interpreter prints."""
     done = subprocess.run(
         [sys.executable, "-c", textwrap.dedent(code)],
-        env=os.environ | environment,
+        env=os.environ | {"PYTHONUTF8": "1"} | environment,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=300,
     )
     assert done.returncode == 0, done.stderr

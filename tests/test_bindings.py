@@ -1,6 +1,7 @@
 """The compiled module agrees with its stubs, and keeps its types to itself."""
 
 import ast
+import enum
 import importlib
 import inspect
 import re
@@ -12,7 +13,7 @@ import rmsgof
 from rmsgof import _core
 
 STUBS = {
-    path.stem: ast.parse(path.read_text()).body
+    path.stem: ast.parse(path.read_text(encoding="utf-8")).body
     for path in (Path(rmsgof.__file__).parent / "_core").glob("*.pyi")
 }
 SUBMODULES = dict(inspect.getmembers(_core, inspect.ismodule))
@@ -46,8 +47,8 @@ def compiled_arities(function):
 def assert_agree(body, compiled):
     stub, found = declared(body), public(vars(compiled)) - set(SUBMODULES)
     if members := getattr(compiled, "__members__", None):
-        # An enumeration that is only ever indexed need not list its members.
-        found = set(members) if public(stub) or "__members__" not in stub else set()
+        assert [node.targets[0].id for node in body] == list(members)
+        return
     assert public(stub) == found, compiled
     for name, nodes in stub.items():
         value = getattr(compiled, name)
@@ -78,7 +79,8 @@ def test_another_extension_may_bind_the_same_types():
         found
         for module in SUBMODULES.values()
         for _, found in inspect.getmembers(module, inspect.isclass)
+        if not issubclass(found, enum.IntEnum)
     ]
-    assert len(classes) > 10
+    assert len(classes) > 5
     local = "__pybind11_module_local"
     assert [x for x in classes if not any(name.startswith(local) for name in vars(x))] == []

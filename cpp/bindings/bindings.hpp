@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "enums.hpp"
 #include "gil.hpp"
 #include "rmsgof/runtime.hpp"
 
@@ -16,11 +17,6 @@ namespace rmsgof::bindings {
 template <class... Types>
 py::class_<Types...> bind_class(py::module_& module, const char* name) {
   return py::class_<Types...>(module, name, py::module_local());
-}
-
-template <class Enum>
-py::enum_<Enum> bind_enum(py::module_& module, const char* name) {
-  return py::enum_<Enum>(module, name, py::module_local());
 }
 
 template <class T>

@@ -216,36 +216,36 @@ void bind_engine(py::module_ module) {
   module.attr("DEFAULT_REPLICATES") = Run{}.replicates;
   module.def("tables_per_block", &tables_per_block);
 
-  bind_enum<TestMethod>(module, "Method")
-      .value("auto", TestMethod::automatic)
-      .value("asymptotic", TestMethod::asymptotic)
-      .value("monte_carlo", TestMethod::monte_carlo)
-      .value("exact", TestMethod::exact)
-      .value("rare_event", TestMethod::rare_event);
+  bind_enum<TestMethod>(module, "Method",
+                        {{"auto", TestMethod::automatic},
+                         {"asymptotic", TestMethod::asymptotic},
+                         {"monte_carlo", TestMethod::monte_carlo},
+                         {"exact", TestMethod::exact},
+                         {"rare_event", TestMethod::rare_event}});
   using Kind = TestNote::Kind;
-  bind_enum<Kind>(module, "NoteKind")
-      .value("impossible_bin", Kind::impossible_bin)
-      .value("extra_letters", Kind::extra_letters)
-      .value("step_limit", Kind::step_limit)
-      .value("boundary_fit", Kind::boundary_fit)
-      .value("poor_limit", Kind::poor_limit)
-      .value("inaccurate_tail", Kind::inaccurate_tail)
-      .value("upper_bound", Kind::upper_bound)
-      .value("approximate", Kind::approximate)
-      .value("pooled_tail", Kind::pooled_tail)
-      .value("whole_ties", Kind::whole_ties)
-      .value("biased_bootstrap", Kind::biased_bootstrap)
-      .value("conditioned", Kind::conditioned);
-  bind_enum<Alternative>(module, "Alternative")
-      .value("two_sided", Alternative::two_sided)
-      .value("less", Alternative::less)
-      .value("greater", Alternative::greater);
-  bind_enum<FitQuantity>(module, "Quantity")
-      .value("dof", FitQuantity::degrees_of_freedom)
-      .value("log_likelihood", FitQuantity::log_likelihood)
-      .value("variances", FitQuantity::residual_variances)
-      .value("steps", FitQuantity::residual_steps)
-      .value("errors", FitQuantity::parameter_errors);
+  bind_enum<Kind>(module, "NoteKind",
+                  {{"impossible_bin", Kind::impossible_bin},
+                   {"extra_letters", Kind::extra_letters},
+                   {"step_limit", Kind::step_limit},
+                   {"boundary_fit", Kind::boundary_fit},
+                   {"poor_limit", Kind::poor_limit},
+                   {"inaccurate_tail", Kind::inaccurate_tail},
+                   {"upper_bound", Kind::upper_bound},
+                   {"approximate", Kind::approximate},
+                   {"pooled_tail", Kind::pooled_tail},
+                   {"whole_ties", Kind::whole_ties},
+                   {"biased_bootstrap", Kind::biased_bootstrap},
+                   {"conditioned", Kind::conditioned}});
+  bind_enum<Alternative>(module, "Alternative",
+                         {{"two_sided", Alternative::two_sided},
+                          {"less", Alternative::less},
+                          {"greater", Alternative::greater}});
+  bind_enum<FitQuantity>(module, "Quantity",
+                         {{"dof", FitQuantity::degrees_of_freedom},
+                          {"log_likelihood", FitQuantity::log_likelihood},
+                          {"variances", FitQuantity::residual_variances},
+                          {"steps", FitQuantity::residual_steps},
+                          {"errors", FitQuantity::parameter_errors}});
 
   bind_class<RunProgress>(module, "Progress")
       .def(py::init())

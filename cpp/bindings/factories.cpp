@@ -1,6 +1,6 @@
 // Every function that a public header declares as returning a model or a statistic, by name.
-// CMakeLists.txt lists them in factories.inc.
-#include <tuple>
+// cmake/Factories.cmake lists them in factories.inc.
+#include <functional>
 
 #include "engine_views.hpp"
 
@@ -11,67 +11,73 @@
 namespace rmsgof::bindings {
 namespace {
 
-// What Python passes for an argument of type T.
+// Holds what Python passed for an argument of type T.
 template <class T>
 struct Argument {
-  using Passed = std::remove_cvref_t<T>;
-  Passed value;
-  const Passed& get() const { return value; }
+  explicit Argument(py::handle passed) : value(passed.cast<T>()) {}
+  T value;
 };
 
 template <>
 struct Argument<std::span<const double>> {
-  using Passed = std::optional<Array>;
-  Passed value;
-  std::span<const double> get() const { return view(value); }
+  explicit Argument(py::handle passed)
+      : array(passed.cast<std::optional<Array>>()), value(view(array)) {}
+  std::optional<Array> array;
+  std::span<const double> value;
 };
 
 template <class T>
-struct Argument<std::shared_ptr<const T>> : Argument<std::shared_ptr<T>> {};
-
-template <>
-struct Argument<Window> {
-  using Passed = std::tuple<std::size_t, Tail, std::size_t>;
-  Passed value;
-  Window get() const { return {std::get<0>(value), std::get<1>(value), std::get<2>(value)}; }
+struct Argument<std::shared_ptr<const T>> : Argument<std::shared_ptr<T>> {
+  using Argument<std::shared_ptr<T>>::Argument;
 };
 
+// As (bins, tail, first).
+template <>
+struct Argument<Window> {
+  explicit Argument(const py::tuple& passed)
+      : value{passed[0].cast<std::size_t>(), passed[1].cast<Tail>(),
+              passed[2].cast<std::size_t>()} {}
+  Window value;
+};
+
+// To pybind11 all factories have one signature, since it is slow to compile each new one.
+using Factory = std::function<py::object(const py::args&)>;
+
 template <class Made, class... Types>
-py::cpp_function wrap(std::shared_ptr<Made> (*factory)(Types...)) {
+Factory with_any_arguments(std::shared_ptr<Made> (*factory)(Types...)) {
   using Base = std::conditional_t<std::is_base_of_v<Model, Made>, Model, Statistic>;
-  return [factory](typename Argument<Types>::Passed... passed) -> std::shared_ptr<Base> {
-    return factory(Argument<Types>{std::move(passed)}.get()...);
+  return [factory](const py::args& passed) {
+    if (passed.size() != sizeof...(Types)) throw py::type_error("a factory needs every argument");
+    return [&]<std::size_t... kPlace>(std::index_sequence<kPlace...>) {
+      return py::cast(std::shared_ptr<Base>(
+          factory(Argument<std::remove_cvref_t<Types>>(py::object(passed[kPlace])).value...)));
+    }(std::index_sequence_for<Types...>{});
   };
 }
 
 }  // namespace
 
 void bind_factories(py::module_ module) {
-  bind_enum<Tail>(module, "Tail")
-      .value("open", Tail::open)
-      .value("pooled", Tail::pooled)
-      .value("truncated", Tail::truncated);
-  bind_enum<FixedMargins>(module, "FixedMargins")
-      .value("none", FixedMargins::none)
-      .value("rows", FixedMargins::rows)
-      .value("both", FixedMargins::both);
-  bind_enum<Grouping>(module, "Grouping")
-      .value("size", Grouping::size)
-      .value("mass", Grouping::mass)
-      .value("gamma", Grouping::gamma);
-  bind_enum<Moments>(module, "Moments")
-      .value("mean", Moments::mean)
-      .value("variance", Moments::variance)
-      .value("both", Moments::both);
-  bind_enum<MomentEstimator>(module, "MomentEstimator")
-      .value("plug_in", MomentEstimator::plug_in)
-      .value("unbiased", MomentEstimator::unbiased);
+  bind_enum<Tail>(module, "Tail",
+                  {{"open", Tail::open}, {"pooled", Tail::pooled}, {"truncated", Tail::truncated}});
+  bind_enum<FixedMargins>(
+      module, "FixedMargins",
+      {{"none", FixedMargins::none}, {"rows", FixedMargins::rows}, {"both", FixedMargins::both}});
+  bind_enum<Grouping>(
+      module, "Grouping",
+      {{"size", Grouping::size}, {"mass", Grouping::mass}, {"gamma", Grouping::gamma}});
+  bind_enum<Moments>(
+      module, "Moments",
+      {{"mean", Moments::mean}, {"variance", Moments::variance}, {"both", Moments::both}});
+  bind_enum<MomentEstimator>(
+      module, "MomentEstimator",
+      {{"plug_in", MomentEstimator::plug_in}, {"unbiased", MomentEstimator::unbiased}});
   module.attr("LEAST_SIZE") = kLeastSize;
   module.attr("MAX_SMOOTHING_STEPS") = kMaxSmoothingSteps;
   module.attr("MAX_CLUSTERS") = kMaxClusters;
 
   py::dict factories;
-#define RMSGOF_FACTORY(name) factories[#name] = wrap(&name);
+#define RMSGOF_FACTORY(name) factories[#name] = py::cpp_function(with_any_arguments(&name));
 #include "factories.inc"
   module.attr("FACTORIES") = factories;
 }

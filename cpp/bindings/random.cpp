@@ -34,9 +34,8 @@ void bind_random(py::module_ module) {
                               generator.carry());
       });
 
-  bind_enum<Sampling>(module, "Sampling")
-      .value("multinomial", Sampling::multinomial)
-      .value("poisson", Sampling::poisson);
+  bind_enum<Sampling>(module, "Sampling",
+                      {{"multinomial", Sampling::multinomial}, {"poisson", Sampling::poisson}});
 
   bind_class<Sampler>(module, "Sampler").def("draw", &draw);
   module.def("multinomial_sampler", [](const Array& weights, double draws, std::uint64_t tables) {

@@ -5,7 +5,11 @@ target_link_libraries(rmsgof_tests PRIVATE rmsgof::rmsgof)
 get_filename_component(record ../sweep/record.txt ABSOLUTE)
 set_property(SOURCE test_sweep.cpp PROPERTY COMPILE_DEFINITIONS RMSGOF_SWEEP_RECORD="${record}")
 
-foreach(level baseline avx2 avx512)
+add_executable(rmsgof_seeded_counts EXCLUDE_FROM_ALL seeded_counts.cpp)
+rmsgof_compile_options(rmsgof_seeded_counts)
+target_link_libraries(rmsgof_seeded_counts PRIVATE rmsgof::rmsgof)
+
+foreach(level IN LISTS RMSGOF_LEVELS)
   add_test(NAME cpp_${level} COMMAND rmsgof_tests)
   set_tests_properties(cpp_${level} PROPERTIES ENVIRONMENT RMSGOF_SIMD=${level})
 endforeach()

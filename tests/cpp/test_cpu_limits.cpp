@@ -59,6 +59,8 @@ TEST(a_version_2_quota_rounds_up) {
   CHECK(limit_given({}) == kNoThreadLimit);
 }
 
+// Windows allows no colon in a file's name.
+#ifndef _WIN32
 TEST(the_tightest_of_nested_groups_binds) {
   FileTree files = unified_tree("/pods/a:b/task");
   files["sys/fs/cgroup/pods/cpu.max"] = "800000 100000";
@@ -71,6 +73,7 @@ TEST(the_tightest_of_nested_groups_binds) {
   files["proc/self/cgroup"] = "0::/../cgroup/pods";
   CHECK(limit_given(files) == kNoThreadLimit);
 }
+#endif
 
 TEST(a_version_1_quota_is_found_under_a_mounted_subtree) {
   FileTree files{{"proc/self/cgroup", "5:cpuset:/\n4:cpu,cpuacct:/docker/abc/job\n0::/"},

@@ -11,6 +11,9 @@ import sys
 from subprocess import PIPE
 
 import pytest
+from support import posix_only
+
+pytestmark = posix_only
 
 PRELUDE = """
 import itertools, multiprocessing, os, signal, threading, time

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import LEVEL, assert_estimates, run_python
+from support import LEVEL, assert_estimates, posix_only, run_python
 
 import rmsgof
 from rmsgof import reference
@@ -155,6 +155,7 @@ def test_seeds():
     assert len({p(generator), p(generator), p(8)}) == 3
 
 
+@posix_only
 def test_memory_does_not_grow_with_the_replicates():
     printed = run_python("""
         import resource, rmsgof

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import run_python
+from support import posix_only, run_python
 
 import rmsgof
 from rmsgof.models import HardyWeinberg, Independence, NegativeBinomial, Ranked, Zipf
@@ -181,6 +181,7 @@ ENDLESS = {
 }
 
 
+@posix_only
 @pytest.mark.parametrize("call", ENDLESS.values(), ids=ENDLESS)
 def test_ctrl_c_ends_a_call_that_would_take_hours(call):
     def press():

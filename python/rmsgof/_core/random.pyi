@@ -1,4 +1,5 @@
-from typing import ClassVar, overload
+from enum import IntEnum
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +15,9 @@ class Cmwc4096:
     def next_key(self) -> tuple[int, int]: ...
     def state(self) -> tuple[NDArray[np.uint32], int]: ...
 
-class Sampling:
-    __members__: ClassVar[dict[str, Sampling]]
-    multinomial: ClassVar[Sampling]
-    poisson: ClassVar[Sampling]
+class Sampling(IntEnum):
+    multinomial = ...
+    poisson = ...
 
 class Sampler:
     def draw(self, tables: int, key: tuple[int, int], threads: int, /) -> Floats: ...

@@ -107,7 +107,7 @@ def _hypergeometric_tails(table: Floats) -> Floats:
     ).reshape(-1, 4)
     short = (table * total < rows * columns).ravel()
     collapsed[short] = collapsed[short][:, [1, 0, 3, 2]]
-    fisher = Family("independence", 2, 2, FixedMargins.__members__["both"])
+    fisher = Family("independence", 2, 2, FixedMargins["both"])
     job = Job(collapsed, fisher, None, "multinomial", [NAMED["nll"]], ("greater", False))
     return Outcome._make(job.run(Settings("exact"), 1).outcomes[0]).pvalue
 

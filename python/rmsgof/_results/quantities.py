@@ -91,7 +91,7 @@ def _find(result: "ResultFields", key: str) -> tuple[Any, str]:
     else:
         counts = _tested(result, result._observed) if result._pooled is None else result._pooled
         job = Job(family.laid_out(counts), family, None, result.sampling)
-    values, refusal = fit_quantity(job.native(), Quantity.__members__[key], 1)
+    values, refusal = fit_quantity(job.native(), Quantity[key], 1)
     if refusal and np.isnan(values).all():
         return None, refusal
     if key == "errors":

@@ -21,7 +21,7 @@ def terms_of(result: ResultFields) -> Floats | None:
         counts, expected = (np.take_along_axis(x, order, axis=1) for x in (counts, expected))
     if (tested := result._tested) is not None:
         counts, expected, totals = counts[tested], expected[tested], totals[tested]
-    native = result._additive._native(Sampling.__members__[result.sampling])
+    native = result._additive._native(Sampling[result.sampling])
     # Format 1 stored those values for an open tail's bins too.
     terms: Floats = spread(native.with_tail_bins(bins).terms(counts, expected, totals), tested)
     if order is not None:

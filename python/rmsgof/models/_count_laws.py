@@ -118,7 +118,7 @@ class CountLaw(Model):
         """The law on `bins` values from `first` on, in ranges that have those `starts`."""
         return Family(
             "grouped_count_law",
-            (bins, Tail.__members__[self.tail], first),
+            (bins, Tail[self.tail], first),
             starts,
             *self._dispersion_and_mean(),
             named=lambda p: {name: p[:, _GROUPED.index(name)] for name in self._free},
@@ -134,7 +134,7 @@ class CountLaw(Model):
         """The law on the values first, first + 1, ..."""
         return Family(
             self._factory,
-            (bins, Tail.__members__[self.tail], first),
+            (bins, Tail[self.tail], first),
             *[getattr(self, name) for name in self._arguments],
             named=self._named,
         )
@@ -335,7 +335,7 @@ class BetaBinomial(_OfTrials):
         self._set_with_tail(tail, trials=trials, a=a, b=b)
 
     def _on_window(self, bins: int, first: int, starts: Sequence[int] = ()) -> Family:
-        window = (bins, Tail.__members__[self.tail], first)
+        window = (bins, Tail[self.tail], first)
         arguments = (window, self.trials, self.a, self.b, starts)
         return Family("beta_binomial_model", *arguments, named=self._named)
 

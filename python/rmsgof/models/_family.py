@@ -93,7 +93,7 @@ def given(weights: Floats, log_weights: Floats | None = None) -> Family:
 
 def given_law(weights: Floats, log_weights: Floats | None, open_tail: bool) -> Family:
     """The same for the values of a law, or for ranges of them."""
-    tail = Tail.__members__["open" if open_tail else "truncated"]
+    tail = Tail["open" if open_tail else "truncated"]
     return Family("fixed_law", tail, weights, log_weights)
 
 

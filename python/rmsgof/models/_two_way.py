@@ -49,7 +49,7 @@ class Independence(Model):
             "independence",
             rows,
             columns,
-            FixedMargins.__members__[self.fixed or "none"],
+            FixedMargins[self.fixed or "none"],
             named=lambda p: {"rows": p[:, :rows], "columns": p[:, rows:]},
         )
 

@@ -85,7 +85,7 @@ class Grouped(Transformed):
         )
 
     def _native(self, sampling: Sampling = Sampling.multinomial) -> Native:
-        by, moments = Grouping.__members__[self.by], Moments.__members__[self.moments]
+        by, moments = Grouping[self.by], Moments[self.moments]
         native: Native = FACTORIES["grouped"](
             self._inner._native(sampling), self.groups, by, moments, self.bandwidth
         )

@@ -21,7 +21,7 @@ constexpr std::size_t kAtoms = kStarts.size();
 constexpr double kLeastMultiple = 0.01;
 constexpr int kRounds = 25;
 // No likelihood falls further than this below its best rival, so that no product underflows.
-constexpr double kLeastExponent = -300;
+constexpr double kLeastLogWeight = -300;
 
 // Replaces each run of `width` exponents by their exponentials over the run's largest.
 void exponentiate_runs(std::vector<double>& exponents, std::size_t width) {
@@ -29,7 +29,7 @@ void exponentiate_runs(std::vector<double>& exponents, std::size_t width) {
     const auto run = std::span(exponents).subspan(start, width);
     double top = run[0];
     for (const double exponent : run) top = std::max(top, exponent);
-    for (double& exponent : run) exponent = std::max(exponent - top, kLeastExponent);
+    for (double& exponent : run) exponent = std::max(exponent - top, kLeastLogWeight);
   }
   array_kernels().exponentials(exponents.data(), exponents.size());
 }
