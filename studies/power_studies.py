@@ -4,7 +4,7 @@
 
 Writes CSV tables and PNG plots to FOLDER: the power in the first example, the draws that each
 statistic needs in all 17 examples at the 99% and 95% levels, and the true size of the asymptotic
-tests. The files named docs-*.png are the ones shown in docs/when-rms-wins.md.
+tests. The files named docs-*.png are the ones shown in docs/choosing.md.
 """
 
 import argparse

@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -46,6 +47,7 @@ def _leave_nothing_behind(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page):
+    shutil.copytree(ROOT / "docs" / "data", "data")
     text = page.read_text(encoding="utf-8")
     namespace = {"__name__": "example"}
     for block in re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
@@ -71,3 +73,10 @@ def test_docstring(name):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_lists_every_module_and_header():
+    overview = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    names = [f"rmsgof.{name}" for name in rmsgof._SUBMODULES]
+    names += [path.name for path in (ROOT / "cpp" / "include" / "rmsgof").iterdir()]
+    assert [name for name in names if f"`{name}`" not in overview] == []

@@ -90,23 +90,23 @@ def gof_test(
     ----------
     observed
         Counts: a list, array, dict, sparse matrix, or a pandas, polars, Arrow or xarray object. The
-        last axis holds the bins (the last two or more for a model of tables). Leading axes are
-        a batch of separate tests, in which a row with no draws or with missing counts gets NaN.
-        For raw draws, or to say which columns are which, see `tally`.
+        last axis holds the bins (the last two or more for a model of tables). Leading axes are a
+        batch of separate tests, in which a row with no observations or with missing counts gets
+        NaN. For raw observations, or to say which columns are which, see `tally`.
     model
         None for equal probabilities; probabilities, expected counts or ratios, which broadcast
         over the batch and align by label; a frozen SciPy distribution (a continuous one needs
         counts labelled by ranges); or an object from `rmsgof.models`, whose free parameters are
         fitted to the data and to every replicate.
     statistic
-        ``"rms"`` is m * sum((q - p)**2), for m draws with observed proportions q. Others are
+        ``"rms"`` is m * sum((q - p)**2), for m observations with observed proportions q. Others are
         ``"pearson"``, ``"g"``, ``"freeman-tukey"``, ``"nll"``, ``"ks"``, ``"kuiper"`` and more by
         name; objects from `rmsgof.statistics`; and any function ``f(counts, expected)`` that maps
         two (rows, bins) arrays to one value per row, large values speaking against the model.
     method
         ``"exact"``, ``"asymptotic"``, ``"monte-carlo"``, or ``"rare-event"``: a simulation whose
         relative error stays small however small p is. ``"auto"`` chooses for each test: exact if
-        that is cheap, else the limit as deep as it holds, else Monte Carlo and then rare events.
+        that is cheap, else asymptotic if that is accurate, else Monte Carlo and then rare events.
     sampling
         ``"multinomial"`` if the total was fixed. ``"poisson"`` if the bins are independent Poisson
         counts: an array `model` then gives their means, unscaled.
@@ -133,7 +133,8 @@ def gof_test(
 
     Returns
     -------
-    A `GofResult`, which unpacks as ``(statistic, pvalue)``.
+    GofResult
+        It unpacks as ``(statistic, pvalue)``.
 
     Examples
     --------

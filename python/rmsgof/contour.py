@@ -108,6 +108,8 @@ def quad(
         The absolute error to aim for. A `GofWarning` says if the estimated error is left above
         ``tol * max(1, abs(value))``.
 
+    Notes
+    -----
     Like any rule, it can miss a peak much narrower than the range: split the range there.
 
     Examples

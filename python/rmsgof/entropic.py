@@ -3,7 +3,8 @@
 The definitions are those of Chen (2019), "Goodness-of-fit tests under permutations". Functions of a
 distribution take probabilities or ratios, and estimators take counts; both may be lists, arrays,
 dicts or pandas objects. The last axis holds the letters, and leading axes are a batch. An `order`
-may be an array, whose axes then come last in the result. Below, a sample of n draws has counts y.
+may be an array, whose axes then come last in the result. Below, a sample of n observations has
+counts y.
 """
 
 import itertools
@@ -61,7 +62,7 @@ def moment_estimate(observed: Any, order: ArrayLike) -> Any:
 
         Z_u = sum(y (y - 1) ... (y - u + 1)) / (n (n - 1) ... (n - u + 1))
 
-    It is the chance that u of the draws, picked without replacement, are all one letter.
+    It is the chance that u of the observations, picked without replacement, are all one letter.
 
     Examples
     --------
@@ -108,7 +109,7 @@ def moment_region(
 
     It rests on the normal limit of the Z_u (Chen's Theorem 2). The covariance is their exact one at
     the observed proportions, which unlike the limit's does not vanish for equal probabilities.
-    Orders run from 2 to 20. Each further one needs many more draws for the level to hold.
+    Orders run from 2 to 20. Each further one needs many more observations for the level to hold.
 
     Examples
     --------
@@ -148,8 +149,8 @@ def moment_region(
 def simpson(probabilities: Any, order: ArrayLike = 1, *, power: int = 1) -> Any:
     """The generalised Simpson index zeta_{u,v} = sum(p**u * (1 - p)**v), for orders v >= 0.
 
-    `power` is u. At 1 the index is the chance that a draw shows a letter which the v draws before
-    it did not; order 1 is then the Gini-Simpson index.
+    `power` is u. At 1 the index is the chance that an observation shows a letter which the v
+    observations before it did not; order 1 is then the Gini-Simpson index.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The dense route to the limit law: a projection matrix, and Jacobi's method for its eigenvalues.
+"""The weights of the RMS statistic's distribution, by a projection matrix and Jacobi's method.
 
 `rmsgof.limit_law` needs neither, and reaches millions of bins. These follow Perkins, Tygert and
 Ward (arXiv:1009.2260) step by step, and serve as its cross-check.
@@ -72,9 +72,9 @@ def projection_matrix(
 
     The reciprocals of B's nonzero eigenvalues are the weights of `limit_law`, which takes the same
     arguments. B has one zero eigenvalue for each column of Q, and a zero row and column for each
-    bin of probability 0 or weight 0. A bin of weight 0 still takes draws, so it is integrated out,
-    which loosens the constraints on the others. Forming B loses a factor max w·p / min w·p of
-    accuracy. It takes at most 10,000 bins.
+    bin of probability 0 or weight 0. A bin of weight 0 still takes observations, so it is
+    integrated out, which loosens the constraints on the others. Forming B loses a factor max w·p /
+    min w·p of accuracy. It takes at most 10,000 bins.
 
     Examples
     --------

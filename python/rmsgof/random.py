@@ -84,7 +84,7 @@ class CMWC(KeySource):
     def multinomial(
         self, draws: int, p: ArrayLike, size: int | tuple[int, ...] | None = None
     ) -> Integers:
-        """Tables of `draws` draws (at most 2**53) with probabilities proportional to `p`.
+        """Tables of `draws` observations (at most 2**53) with probabilities proportional to `p`.
 
         Returns integer counts of shape ``(*size, bins)``. The call spends four outputs on seeding
         the SIMD streams that the simulations use, and samples exactly as they do.

@@ -50,7 +50,7 @@ class Sparsity(NamedTuple):
 def sparsity(observed: Any) -> Sparsity:
     """How much of a table is rare events. The last axis holds the cells.
 
-    A table with no draws gets NaN, with a warning.
+    A table with no observations gets NaN, with a warning.
 
     Examples
     --------

@@ -130,7 +130,7 @@ class Law(Stored):
         *,
         random_state: Seed = None,
     ) -> Any:
-        """Return random draws: one if `size` is None, else an array of that shape.
+        """Return random values: one if `size` is None, else an array of that shape.
 
         `random_state` is another name for `rng`, as SciPy's frozen distributions call it.
         """

@@ -63,7 +63,7 @@ def weights_of_bins(weights: ArrayLike, bins: int) -> Floats:
 
 
 class LimitLaw(Law):
-    """The law that `limit_law` returns."""
+    """The distribution that `limit_law` returns."""
 
     __module__ = "rmsgof"
 
@@ -123,7 +123,7 @@ def limit_law(
     *,
     contour: ContourName = "auto",
 ) -> LimitLaw:
-    """Return the law of the statistic m·Σ w (q − p)² as the number of draws m grows.
+    """Return the distribution of the statistic m·Σ w (q − p)² as the sample size m grows.
 
     It is a weighted sum of χ²(1) variables (arXiv:1009.2260), with the methods of
     `WeightedChi2`. With few parameters, a tail takes time and memory in proportion to the bins.

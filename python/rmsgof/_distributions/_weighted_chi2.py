@@ -29,7 +29,7 @@ def _per_weight(name: str, values: ArrayLike, count: int) -> Floats:
 
 
 class WeightedChi2(Law):
-    """The law of Σ w·χ²(df, nc): any quadratic form in Gaussian variables.
+    """The distribution of Σ w·χ²(df, nc): any quadratic form in Gaussian variables.
 
     Parameters
     ----------
@@ -44,6 +44,8 @@ class WeightedChi2(Law):
         tails, however far out. ``"ray"`` is the path of arXiv:1006.0042, Theorem 3.1, with
         absolute accuracy only. ``"auto"`` is the saddle, with the ray as a fallback.
 
+    Notes
+    -----
     Log tails are within 1e-12·max(1, |value|), or else come with a `GofWarning`.
 
     Examples

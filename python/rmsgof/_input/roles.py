@@ -1,6 +1,6 @@
 """Decides which of a frame's columns label its rows, and which hold the counts.
 
-The rules are those of docs/reading-tables.md. Strong evidence makes a column of numbers a label.
+The rules are those of docs/inputs.md. Strong evidence makes a column of numbers a label.
 Weaker evidence leaves it among the counts, and comes back as a doubt for the caller to warn of.
 """
 

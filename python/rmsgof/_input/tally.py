@@ -30,7 +30,7 @@ def tally(
     weights: Any = None,
     missing: Literal["warn", "omit", "raise"] = "warn",
 ) -> LabelledCounts:
-    """Count how often each value occurs among raw draws, or add up a table's rows by label.
+    """Count how often each value occurs among raw observations, or add up a table's rows by label.
 
     Parameters
     ----------
@@ -38,27 +38,28 @@ def tally(
         Whole numbers or any hashable labels: a list, array, string, iterator, or a pandas, polars
         or Arrow column. Or a frame of one of those libraries, or with `by` a dict of columns.
     categories
-        The bins, in order. A draw outside them is an error. By default, non-negative whole numbers
-        get the bins 0, 1, ..., max, unless a heavy tail reaches 200 million; a categorical column
-        keeps its own categories; other labels get one bin each, sorted.
-        Name the categories whenever some might not have been seen.
-        For several axes, give a list for each, or a dict of lists by column; there, numbers get
-        bins only if they occur.
+        The bins, in order. An observation outside them is an error. By default, non-negative whole
+        numbers get the bins 0, 1, ..., max, unless a heavy tail reaches 200 million; a categorical
+        column keeps its own categories; other labels get one bin each, sorted. Name the categories
+        whenever some might not have been seen. For several axes, give a list for each, or a dict of
+        lists by column; there, numbers get bins only if they occur.
     by
         The column that labels the rows, or a list of columns, which gives a table with one named
         axis for each. The levels of a pandas index count as columns.
     weights
-        How many draws each row stands for: a column's name, or an array of whole counts. A list
-        of names makes those columns the table's last axis. Text such as "1,290" is read as a count.
+        How many observations each row stands for: a column's name, or an array of whole counts. A
+        list of names makes those columns the table's last axis. Text such as "1,290" is read as a
+        count.
     missing
-        What to do with None, NaN, NA, NaT and masked draws or weights: leave them out with a
+        What to do with None, NaN, NA, NaT and masked observations or weights: leave them out with a
         warning (``"warn"``), leave them out silently (``"omit"``), or ``"raise"``. If `categories`
-        lists None, such draws are counted there instead. Only ``"omit"`` lets pass a weight that
-        is not a number, such as "<5".
+        lists None, such observations are counted there instead. Only ``"omit"`` lets pass a weight
+        that is not a number, such as "<5".
 
     Returns
     -------
-    A `LabelledCounts`: an integer array whose labels `gof_test` aligns with the model's.
+    LabelledCounts
+        An integer array whose labels `gof_test` aligns with the model's.
 
     Examples
     --------

@@ -61,7 +61,8 @@ def calibration(
 
     Returns
     -------
-    A `CalibrationResult`, with `pvalues`, ``size(alpha)``, ``stderr(alpha)`` and ``plot()``.
+    CalibrationResult
+        It has `pvalues`, ``size(alpha)``, ``stderr(alpha)`` and ``plot()``.
 
     Examples
     --------

@@ -48,18 +48,18 @@ def power(
     workers: "int | Executor | None" = None,
     progress: bool = False,
 ) -> PowerResult:
-    """The chance that a test of `model` gives p <= `alpha` when the draws come from `actual`.
+    """The chance that a test of `model` gives p <= `alpha` when the data come from `actual`.
 
     Parameters
     ----------
     model
-        As in `gof_test`. If it has parameters, they are refitted on every table, and the null law
-        is that of the member closest to `actual`. If it fixes margins, each table gets its own
-        conditional test.
+        As in `gof_test`. If it has parameters, they are refitted on every table, and the null
+        distribution is that of the member closest to `actual`. If it fixes margins, each table gets
+        its own conditional test.
     actual
         The true distribution: probabilities or ratios, which align by label; a table, for a table
         model; a frozen SciPy discrete distribution; or a model with every parameter given. With
-        ``Independence(fixed="rows")``, its row sums share the draws out among the rows.
+        ``Independence(fixed="rows")``, its row sums share the observations out among the rows.
     draws
         The sample size, or an array of them.
     statistic
@@ -67,14 +67,14 @@ def power(
     alpha
         The level of the test. A tie with the critical value does not reject.
     method
-        ``"monte-carlo"``, or ``"asymptotic"`` for the noncentral limit law, which the RMS
-        statistics and those with a chi-square limit have.
+        ``"monte-carlo"``, or ``"asymptotic"`` for the noncentral asymptotic distribution, which the
+        RMS statistics and those that are asymptotically chi-square have.
     sampling
         With ``"poisson"``, arrays hold unscaled means and `draws` may be None. Otherwise both are
         scaled alike, so that the model's means add up to `draws`.
     bins
-        The number of bins, if `actual` is a law such as ``Zipf(2)`` and the model lists none. The
-        last bin takes any mass beyond it.
+        The number of bins, if `actual` is a distribution such as ``Zipf(2)`` and the model lists
+        none. The last bin takes any mass beyond it.
     n_resamples
         The tables to draw from `actual`, and again from the model. By default 99,999, or 9,999 if
         the model fixes margins.
@@ -83,7 +83,8 @@ def power(
 
     Returns
     -------
-    A `PowerResult`, whose `power` and `stderr` have the shape of `draws`.
+    PowerResult
+        Its `power` and `stderr` have the shape of `draws`.
 
     Examples
     --------

@@ -29,7 +29,7 @@ class PowerResult(PowerFields):
         return describe_power(self)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw power against draws, and return the matplotlib axes. Pass them on to overlay."""
+        """Draw power against sample size, and return the axes. Pass them on to overlay."""
         from rmsgof._planning.plots import plot_power
 
         return plot_power(self, ax)
@@ -41,9 +41,9 @@ class SampleSizeResult(SampleSizeFields):
     Attributes
     ----------
     draws
-        The number of draws at which the power reaches `target`.
+        The number of observations at which the power reaches `target`.
     stderr
-        Its simulation error, in draws; 0 for the asymptotic method.
+        Its simulation error, in observations; 0 for the asymptotic method.
     power, power_stderr
         The power that was found at that size.
     target, alpha, model, statistic_name, method, sampling, n_resamples

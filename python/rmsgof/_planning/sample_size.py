@@ -48,17 +48,18 @@ def sample_size(
     workers: "int | Executor | None" = None,
     progress: bool = False,
 ) -> SampleSizeResult:
-    """The number of draws at which a test of `model` reaches `power` against `actual`.
+    """The number of observations at which a test of `model` reaches `power` against `actual`.
 
     The other arguments are those of `rmsgof.power`. The search gives up at `max_draws`: by default
-    10**12 by simulation, and 2**53 by the limit law.
+    10**12 by simulation, and 2**53 by the asymptotic distribution.
 
-    With few bins and few draws, power rises in a sawtooth, so a size just above the answer can fall
-    short again. `rmsgof.power` with a range of `draws` shows the teeth.
+    With few bins and few observations, power rises in a sawtooth, so a size just above the answer
+    can fall short again. `rmsgof.power` with a range of `draws` shows the teeth.
 
     Returns
     -------
-    A `SampleSizeResult`, with `draws` and its `stderr`.
+    SampleSizeResult
+        It has `draws` and its `stderr`.
 
     Raises
     ------

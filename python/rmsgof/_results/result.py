@@ -53,6 +53,8 @@ class GofResult(ResultFields):
     statistic_name, model, sampling, alternative, mid_p
         What was tested.
 
+    Notes
+    -----
     The properties below are computed when they are asked for. One that the model cannot supply
     raises `Unavailable`, with the reason.
     """
@@ -123,7 +125,7 @@ class GofResult(ResultFields):
 
     @property
     def dof(self) -> int | Floats:
-        """The model's residual degrees of freedom, as a chi-square limit would use them.
+        """The model's residual degrees of freedom, as a chi-square approximation would use them.
 
         Under ``"cmh"`` they are that statistic's own, (rows - 1) (columns - 1).
         """
@@ -133,17 +135,17 @@ class GofResult(ResultFields):
 
     @property
     def effect_size(self) -> Numbers:
-        """Cramér's V under `Independence`; otherwise Cohen's w, which is √(X² / draws)."""
+        """Cramér's V under `Independence`; otherwise Cohen's w, which is √(X² / observations)."""
         return self._per_test(effect_size(self))
 
     def effect_size_interval(self, confidence_level: float = 0.95) -> tuple[Numbers, Numbers]:
-        """A confidence interval for `effect_size`, from the noncentral chi-square law."""
+        """A confidence interval for `effect_size`, from the noncentral chi-square distribution."""
         low, high = effect_size_interval(self, probability("confidence_level", confidence_level))
         return self._per_test(low), self._per_test(high)
 
     @property
     def log_likelihood(self) -> Numbers:
-        """The sum of count * log p, with no multinomial constant: that of the raw draws."""
+        """The sum of count * log p, with no multinomial constant: that of the raw observations."""
         return self._per_test(quantity(self, "log_likelihood", "log_likelihood"))
 
     @property
@@ -214,8 +216,9 @@ class GofResult(ResultFields):
         """An interval for the p-value that endless effort would give.
 
         It is exact (Clopper-Pearson) for Monte Carlo, and normal in log p for a rare event. A bound
-        has 0 for its lower end, and a limit marked as approximate spans its likely error. For an
-        exact p-value, or a limit that was asked for or is trusted, both ends are `pvalue`.
+        has 0 for its lower end, and an asymptotic one marked as approximate spans its likely error.
+        For an exact p-value, or an asymptotic one that was asked for or is trusted, both ends are
+        `pvalue`.
         """
         from rmsgof._results.intervals import pvalue_interval
 
@@ -256,10 +259,10 @@ class GofResult(ResultFields):
     def plot(self, ax: Any = None) -> Any:
         """Draw the result on the matplotlib axes `ax`, or in a new figure, and return the axes.
 
-        A count law is drawn as a hanging rootogram, and any other row of bins as observed against
-        expected counts, over a panel of adjusted residuals whose grey band spans -2 to 2. Pass the
-        same axes to a second result to see both models. Tables and genotypes are a heat map of
-        adjusted residuals, a power law is drawn on log axes, and a batch shows its p-values.
+        A count distribution is drawn as a hanging rootogram, and any other row of bins as observed
+        against expected counts, over a panel of adjusted residuals whose grey band spans -2 to 2.
+        Pass the same axes to a second result to see both models. Tables and genotypes are a heat
+        map of adjusted residuals, a power law is drawn on log axes, and a batch shows its p-values.
         """
         from rmsgof._results.plot_counts import plot_counts
         from rmsgof._results.plot_pvalues import plot_batch

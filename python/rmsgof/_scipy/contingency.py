@@ -38,19 +38,20 @@ def chi2_contingency(
         Frequencies, with any number of axes. No row or column may be empty.
     correction
         With one degree of freedom, move each frequency up to 0.5 towards its expected value
-        (Yates). This concerns the chi-square limit only.
+        (Yates). This concerns the chi-square approximation only.
     lambda_
         The statistic, as for `power_divergence`; None is Pearson's.
     method
-        None or ``"asymptotic"`` for the chi-square limit. The others hold both margins of a two-way
-        table of counts fixed, and use `gof_test`: ``"exact"``, ``"monte-carlo"``, ``"auto"``,
-        `scipy.stats.MonteCarloMethod` and `scipy.stats.PermutationMethod`. As in SciPy, the last
-        two need ``correction=False`` and no `lambda_`, and report `dof` as NaN.
+        None or ``"asymptotic"`` for the chi-square approximation. The others hold both margins of a
+        two-way table of counts fixed, and use `gof_test`: ``"exact"``, ``"monte-carlo"``,
+        ``"auto"``, `scipy.stats.MonteCarloMethod` and `scipy.stats.PermutationMethod`. As in SciPy,
+        the last two need ``correction=False`` and no `lambda_`, and report `dof` as NaN.
 
     Returns
     -------
-    The named tuple ``(statistic, pvalue, dof, expected_freq)``, with the further attributes
-    `method` and `stderr`.
+    Chi2ContingencyResult
+        The named tuple ``(statistic, pvalue, dof, expected_freq)``, with the further attributes
+        `method` and `stderr`.
 
     Examples
     --------

@@ -63,13 +63,14 @@ def chisquare(
     keepdims
         Keep the axes of the bins in the results, with length 1.
     method
-        None or ``"asymptotic"`` for the chi-square limit. ``"exact"``, ``"monte-carlo"``,
+        None or ``"asymptotic"`` for the chi-square approximation. ``"exact"``, ``"monte-carlo"``,
         ``"auto"`` and `scipy.stats.MonteCarloMethod` (which sets `n_resamples` and `rng`) use
         `gof_test`, and need whole counts, equal totals and ``ddof=0``.
 
     Returns
     -------
-    The named tuple ``(statistic, pvalue)``, with the further attributes `method` and `stderr`.
+    Power_divergenceResult
+        The named tuple ``(statistic, pvalue)``, with the further attributes `method` and `stderr`.
 
     Examples
     --------

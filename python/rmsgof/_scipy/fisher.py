@@ -41,9 +41,10 @@ def fisher_exact(
 
     Returns
     -------
-    The named tuple ``(statistic, pvalue)``, with the further attributes `method` and `stderr`. As
-    in SciPy, the statistic of a 2 x 2 table is its odds ratio, unless `method` is one of SciPy's.
-    That of any other is its probability given the margins.
+    SignificanceResult
+        The named tuple ``(statistic, pvalue)``, with the further attributes `method` and `stderr`.
+        As in SciPy, the statistic of a 2 x 2 table is its odds ratio, unless `method` is one of
+        SciPy's. That of any other is its probability given the margins.
 
     Examples
     --------

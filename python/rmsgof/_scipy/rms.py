@@ -52,7 +52,8 @@ def rms_test(
 
     Returns
     -------
-    A `GofResult`, which unpacks as ``(statistic, pvalue)``. Its counts have the bins last.
+    GofResult
+        It unpacks as ``(statistic, pvalue)``. Its counts have the bins last.
 
     Examples
     --------

@@ -29,11 +29,11 @@ def _inner(outer: str, model: object) -> Model:
 class Ranked(Model):
     """`model`, with the order of the bins as a further parameter.
 
-    Use it whenever bins were ranked by their counts, as in a list of word frequencies. The data
-    and every replicate are sorted in descending order before they are fitted and scored. A fully
-    specified model is sorted too; one with parameters should decrease with rank. Results list
-    the bins in the order that you passed them. There is no limit law, so p-values are simulated or
-    exact.
+    Use it whenever bins were ranked by their counts, as in a list of word frequencies. The data and
+    every replicate are sorted in descending order before they are fitted and scored. A fully
+    specified model is sorted too; one with parameters should decrease with rank. Results list the
+    bins in the order that you passed them. There is no asymptotic distribution, so p-values are
+    simulated or exact.
 
     Examples
     --------
@@ -66,9 +66,10 @@ class Ranked(Model):
 class FreeHead(Model):
     """The first `k` bins are fitted exactly, and `model` describes the others.
 
-    The others keep their numbers in the whole: in ``FreeHead(3, Zipf())`` the law starts at rank 4,
-    and ``FreeHead(1, Poisson())`` is the hurdle Poisson model. A vector of probabilities covers all
-    the bins, and its first `k` are ignored. ``params["head"]`` holds the head's probabilities.
+    The others keep their numbers in the whole: in ``FreeHead(3, Zipf())`` the distribution starts
+    at rank 4, and ``FreeHead(1, Poisson())`` is the hurdle Poisson model. A vector of probabilities
+    covers all the bins, and its first `k` are ignored. ``params["head"]`` holds the head's
+    probabilities.
     """
 
     __module__ = "rmsgof.models"

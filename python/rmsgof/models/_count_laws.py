@@ -141,7 +141,7 @@ class CountLaw(Model):
 
 
 class Poisson(CountLaw):
-    """The Poisson law, p(k) = exp(-mean) mean^k / k!, on the values 0, 1, 2, ...
+    """The Poisson distribution, p(k) = exp(-mean) mean^k / k!, on the values 0, 1, 2, ...
 
     Parameters
     ----------
@@ -196,7 +196,7 @@ class Poisson(CountLaw):
 
 
 class Geometric(CountLaw):
-    """The geometric law, p(k) = (1 - ratio) ratio^k, on the values 0, 1, 2, ...
+    """The geometric distribution, p(k) = (1 - ratio) ratio^k, on the values 0, 1, 2, ...
 
     `ratio` is estimated if None. It is below 1, unless the tail is truncated. `tail` is as for
     `Poisson`.
@@ -217,10 +217,10 @@ class Geometric(CountLaw):
 
 
 class NegativeBinomial(CountLaw):
-    """The negative binomial law with variance mean + mean^2 / size, on the values 0, 1, 2, ...
+    """The negative binomial distribution on 0, 1, 2, ..., with variance mean + mean^2 / size.
 
     Either parameter is estimated if None. Counts that are not overdispersed give an infinite size:
-    the Poisson law. `tail` is as for `Poisson`.
+    the Poisson distribution. `tail` is as for `Poisson`.
     """
 
     __module__ = "rmsgof.models"
@@ -282,7 +282,7 @@ class _OfTrials(CountLaw):
 
 
 class Binomial(_OfTrials):
-    """The binomial law on the values 0, 1, ..., trials.
+    """The binomial distribution on the values 0, 1, ..., trials.
 
     `trials` is never estimated: if None, it is the last bin's value. `p` is estimated if None.
     `tail` is as for `Poisson`, and matters when the bins stop short of `trials`.
@@ -305,10 +305,10 @@ class Binomial(_OfTrials):
 
 
 class BetaBinomial(_OfTrials):
-    """The binomial law whose p varies from draw to draw, as Beta(a, b) does.
+    """The binomial distribution whose p varies from draw to draw, as Beta(a, b) does.
 
     `a` and `b` are estimated if None. Counts that are not overdispersed make both infinite: the
-    binomial law. `trials` and `tail` are as for `Binomial`.
+    binomial distribution. `trials` and `tail` are as for `Binomial`.
 
     Examples
     --------

@@ -30,7 +30,9 @@ class LogLinear(Model):
         The impossible cells: a boolean array of the table's shape, or a list of cells, each a tuple
         of labels or of positions. A count in one of them refutes the model.
 
-    ``params`` holds each margin's shares of the draws, under a key such as ``"0,1"``.
+    Notes
+    -----
+    ``params`` holds each margin's shares of the observations, under a key such as ``"0,1"``.
 
     Examples
     --------

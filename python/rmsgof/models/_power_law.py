@@ -16,7 +16,7 @@ from rmsgof.models._model import Model
 
 
 class PowerLaw(Model):
-    """The law p(k) proportional to k^(-exponent), on the values xmin, xmin + 1, ... without end.
+    """p(k) is proportional to k^(-exponent), on the values xmin, xmin + 1, ... without end.
 
     The counts say how often each of the values 1, 2, ... was seen. Those below `xmin` are fitted
     exactly. `exponent` is estimated if None, by maximum likelihood. `xmin` is chosen if None, on

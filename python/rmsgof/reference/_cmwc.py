@@ -65,7 +65,7 @@ class CMWC:
     def multinomial(
         self, draws: int, p: ArrayLike, size: int | tuple[int, ...] | None = None
     ) -> Integers:
-        """Tables made one draw at a time: the fast sampler's law, but not its tables."""
+        """Tables made a draw at a time: the fast sampler's distribution, but not its tables."""
         edges = list(accumulate(np.asarray(p, dtype=float).tolist()))
         tables = np.zeros((*np.atleast_1d(() if size is None else size), len(edges)), np.int64)
         for table in tables.reshape(-1, len(edges)):

@@ -55,7 +55,7 @@ def _bisect(is_below: Callable[[float], bool], low: float, high: float) -> float
 
 
 class WeightedChi2:
-    """The law of Σ w·χ²(df, nc): the readable twin of `rmsgof.WeightedChi2`.
+    """The distribution of Σ w·χ²(df, nc): the readable twin of `rmsgof.WeightedChi2`.
 
     It is written for moderate arguments, and lacks the fast path's care for vast or tiny ones.
 
@@ -214,7 +214,7 @@ class WeightedChi2:
         return float(2 * self.weights**2 @ (self.df + 2 * self.nc))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Floats:
-        """Return random draws: one if `size` is None, else an array of that shape."""
+        """Return random values: one if `size` is None, else an array of that shape."""
         shape = (*np.broadcast_shapes(() if size is None else size), self.weights.size)
         generator = np.random.default_rng(seed_key(rng))
         return np.asarray(generator.noncentral_chisquare(self.df, self.nc, shape) @ self.weights)[

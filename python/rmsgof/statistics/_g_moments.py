@@ -29,7 +29,7 @@ def g_moments(
     """The exact mean and variance of the statistic ``"g"``, by summing over each cell's counts.
 
     The arguments are those of `pearson_moments`. In a sparse table the mean is far from the
-    chi-square law's, and an alternative can lower it (Samusenko 2012, section 2.3).
+    chi-square distribution's, and an alternative can lower it (Samusenko 2012, section 2.3).
 
     Examples
     --------

@@ -15,8 +15,9 @@ class Profile(Statistic):
 
         2 * sum(n(c) * log(P(c; G) / P(c; e)))
 
-    where P(c; e) is the Poisson law and P(c; G) is the mixture of Poisson laws that fits the class
-    best. So it finds both a shifted mean and cells that stray in both directions.
+    where P(c; e) is the Poisson distribution and P(c; G) is the mixture of Poisson distributions
+    that fits the class best. So it finds both a shifted mean and cells that stray in both
+    directions.
 
     A class starts at the least expected count a that is left, and takes every cell that expects
     less than a + min(a, sqrt(a)) / 4. If each class is a single cell, the statistic is ``"g"``.
@@ -40,8 +41,9 @@ class SoftClustered(Statistic):
     """A symmetric likelihood ratio over soft clusters of cells (Samusenko 2012, section 3.4).
 
     In cluster m, the log of a cell's expected count is normal about a(m) with standard deviation
-    1/2, and its count follows a mixture G(m) of five Poisson laws. After 25 rounds of EM from a
-    fixed start, the statistic is the sum over clusters, and over counts c from 1 to the largest, of
+    1/2, and its count follows a mixture G(m) of five Poisson distributions. After 25 rounds of EM
+    from a fixed start, the statistic is the sum over clusters, and over counts c from 1 to the
+    largest, of
 
         (seen(m, c) - expected(m, c)) * log(P(c; G(m)) / P(c; exp(a(m))))
 

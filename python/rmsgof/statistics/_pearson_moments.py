@@ -26,16 +26,16 @@ def pearson_moments(
 ) -> PearsonMoments:
     """The exact mean and variance of Pearson's statistic, at any sample size.
 
-    With m draws from n bins of probabilities p, the mean is n - 1 and the variance is
-    2 (n - 1) (1 - 1/m) + (sum(1/p) - n**2) / m. For Poisson counts with means e, they are n and
-    2 n + sum(1/e). The chi-square law has only the first term of each variance.
+    With m observations from n bins of probabilities p, the mean is n - 1 and the variance is 2 (n -
+    1) (1 - 1/m) + (sum(1/p) - n**2) / m. For Poisson counts with means e, they are n and 2 n +
+    sum(1/e). The chi-square distribution has only the first term of each variance.
 
     Parameters
     ----------
     model
         Probabilities or ratios; under Poisson sampling, the means. The last axis holds the bins.
     draws
-        The number of draws. Leave it out under Poisson sampling.
+        The number of observations. Leave it out under Poisson sampling.
     actual
         What the counts really come from, in the same form; by default, `model`. If it can hit a
         bin that `model` rules out, both moments are infinite.

@@ -13,7 +13,7 @@ from rmsgof.statistics._statistic import Statistic, compiled
 
 
 class WeightedRMS(Statistic):
-    """m * sum(weights * (q - p)**2), for m draws with observed proportions q.
+    """m * sum(weights * (q - p)**2), for m observations with observed proportions q.
 
     `weights` has one non-negative value per bin, and is aligned by label if both it and the counts
     have labels. Under `Ranked` the weights go with the ranks. The unseen values of an open tail
