@@ -1,5 +1,7 @@
 """Small inputs that other libraries get wrong."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -242,3 +244,34 @@ def test_log_pvalue_outlives_the_pvalue(statistic):
     x = result.statistic * (2 if statistic == "rms" else 1)
     assert result.pvalue == 0
     assert result.log_pvalue == pytest.approx(np.log(2) + stats.norm.logsf(np.sqrt(x)), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: rmsgof.statistics.Grouped("cmh"), "inner statistic"),
+        (lambda: rmsgof.gof_test([1] * 30 + [np.inf], rmsgof.models.PowerLaw()), "inf"),
+        (lambda: rmsgof.gof_test([1, 2, 3] * 400 + [np.nan], rmsgof.models.Poisson()), "bin 1200"),
+        (lambda: rmsgof.tally(pd.DataFrame({"a": [1, 2]}), by=[], weights=[3, 4]), "by is empty"),
+    ],
+)
+def test_a_refusal_names_its_cause(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_a_batch_of_mixed_methods_equals_its_copy():
+    result = rmsgof.gof_test([[3, 4, 5], [30_000, 30_100, 30_050]])
+    assert result.method == "mixed"
+    assert result == pickle.loads(pickle.dumps(result))
+
+
+def test_a_free_head_names_the_tail_that_was_fitted():
+    counts = {"0": 30, "1": 20, "2": 10, "3": 6, "4+": 5}
+    model = rmsgof.models.FreeHead(1, rmsgof.models.Poisson())
+    assert "pooled" in rmsgof.gof_test(counts, model, rng=1).model
+
+
+def test_an_explicit_option_of_rms_test_outranks_scipys_default():
+    result = rmsgof.rms_test([10, 20, 30], method=stats.MonteCarloMethod(), n_resamples=999)
+    assert result.n_resamples == 999

@@ -1,21 +1,15 @@
 """Weights in, tail out, on the models of Perkins, Tygert and Ward (arXiv:1006.0042, Table 3)."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from cases import OURS, Case, Contender
-from numpy.typing import NDArray
+from quadrature_tables import PAPER_I
 
 import rmsgof
 
 # The bins of each model, and its probabilities up to a factor, for k = 1, 2, ...
-MODELS: dict[str, tuple[int, Callable[[NDArray[np.float64]], NDArray[np.float64]]]] = {
-    "a": (500, lambda k: (300 + k) ** -2),
-    "c": (100, lambda k: ((40 + k) // 40) ** (-1 / 6)),
-    "e": (25, lambda k: np.exp(-5 * k / 8)),
-    "f": (10, lambda k: np.exp(-((k - 1) ** 2) / 6)),
-}
+MODELS = {name: PAPER_I[name][:2] for name in "acef"}
 # Levels at which all contenders are accurate; Davies' tolerance is absolute.
 LEVELS = (0.5, 0.05, 0.01, 1e-4)
 

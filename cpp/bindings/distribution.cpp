@@ -180,6 +180,7 @@ void bind_batches(py::module_& module) {
                                        unsigned threads) {
     return log_tails([&] { return weighted_chi2_logsf(view(x), view(weights), terms, threads); });
   });
+  // Python reaches the next four through the engine. They are bound for the tests to call directly.
   module.def("limit_logsf", [](const Array& x, const Array& expected, py::handle scores,
                                py::handle weights, bool constrain_total, std::size_t bins,
                                std::size_t parameters, unsigned threads) {

@@ -19,7 +19,6 @@ py::tuple score_rows(const Array& observed, const std::optional<Array>& expected
 
 void bind_dropin(py::module_ module) {
   bind_class<FrequencyFindings>(module, "Findings")
-      .def_readonly("nan", &FrequencyFindings::nan)
       .def_readonly("invalid", &FrequencyFindings::invalid)
       .def_readonly("impossible", &FrequencyFindings::impossible)
       .def_readonly("infinite", &FrequencyFindings::infinite)

@@ -77,6 +77,11 @@ def check_cells(name: str, cells: float, remedy: str = "work in slices") -> None
         )
 
 
+def number_or_array(values: NDArray[Any]) -> Any:
+    """An array, or a Python number in place of one with no axes."""
+    return values if values.ndim else values.item()
+
+
 def output_shape(size: object, cells_each: int = 1) -> tuple[int, ...]:
     """Return the shape that a `size` argument asks for: None, a number or a sequence of them."""
     sizes = () if size is None else size if isinstance(size, Sequence) else (size,)

@@ -13,7 +13,7 @@ from rmsgof._engine.job import Job
 from rmsgof._input.containers import separate
 from rmsgof._input.counts import Layout, check_counts
 from rmsgof._input.labelled_counts import LabelledCounts
-from rmsgof._input.labels import Labelled, Labels, Wanted, align, positions_in
+from rmsgof._input.labels import Labelled, Labels, Wanted, align, row_orders
 from rmsgof._input.order import warn_of_accidental_order, warn_of_accidental_sequence
 from rmsgof._input.ranges import ranges_of
 from rmsgof._input.weights import check_weights, warn_of_lost_mass
@@ -25,7 +25,7 @@ from rmsgof.models._specified import (
     Probabilities,
     as_model,
     check_bin_count,
-    is_distribution,
+    is_law,
     separate_model,
 )
 from rmsgof.statistics._statistic import Statistic
@@ -68,7 +68,7 @@ def read_problem(
         problem = Problem(
             Job(counts, None, None, sampling), layout, "uniform", counts, skipped=skipped
         )
-    elif model is None or isinstance(model, Model | type) or is_distribution(model):
+    elif model is None or is_law(model):
         # Weights go with the listed bins, which must then stay apart.
         pools = not any(isinstance(statistic, WeightedRMS) for statistic in statistics)
         problem = _with_object(observed, as_model(model), sampling, label_free, pools)
@@ -122,9 +122,12 @@ def _with_array(observed: object, model: Labelled, sampling: str, label_free: bo
         data, weights = _pad_counts(data, bins), pad(weights, bins)
     elif data.values.ndim:
         if any(data.labels) or any(model.labels):
-            data, weights, sums, values = _match_labels(data, model, weights, sums)
+            data = _match_bins(data, model, weights)
         check_bin_count("model", weights.shape[-1], data.values.shape[-1], data.name)
     if weights.ndim > 1 and data.values.ndim:
+        for axis, order in row_orders(model, data):
+            weights, values = weights.take(order, axis), values.take(order, axis)
+            sums = sums.take(order, axis + 1)
         data = _broadcast(data, weights.shape, model.labels)
         weights, values = (
             np.broadcast_to(x, data.values.shape[:-1] + x.shape[-1:]) for x in (weights, values)
@@ -153,11 +156,8 @@ def _blank_rows(values: NDArray[Any]) -> NDArray[np.bool_] | None:
     return blank if blank.any() else None
 
 
-def _match_labels(
-    data: Labelled, model: Labelled, weights: Floats, sums: Floats
-) -> tuple[Labelled, Floats, Floats, Floats]:
-    """Put the counts' bins in the model's order, and the model's rows in the counts' order."""
-    values = model.values
+def _match_bins(data: Labelled, model: Labelled, weights: Floats) -> Labelled:
+    """Put the counts' bins in the model's order."""
     own, wanted = data.labels_against(model.labels[-1]), model.labels_against(data.labels[-1])
     if wanted is None:
         warn_of_accidental_order(data, weights=weights)
@@ -167,16 +167,7 @@ def _match_labels(
         if np.ptp(weights, axis=-1).any():
             warn_of_accidental_order(model, data.name)
         data = data.relabel(wanted)
-    for axis in range(-2, -1 - min(data.values.ndim, weights.ndim), -1):
-        own = data.labels_against(model.labels[axis], axis)
-        wanted = model.labels_against(data.labels[axis], axis)
-        # One row with no label of its own serves every test.
-        shared = model.labels[axis] is None and weights.shape[axis] == 1
-        if own is not None and wanted is not None and not shared:
-            order = positions_in("model", wanted, own, data.name)
-            weights, values = weights.take(order, axis), values.take(order, axis)
-            sums = sums.take(order, axis + 1)
-    return data, weights, sums, values
+    return data
 
 
 def _pad_counts(data: Labelled, bins: int) -> Labelled:
@@ -215,6 +206,6 @@ def _warn_of_unasked_zero(observed: object) -> None:
     # If the bins below the least value were possible, all stay empty once in 20,000 times.
     if least and observed.sum() * math.log1p(-least / bins) <= -10:
         warn(
-            f"tally numbered the bins from 0, and nothing below {least} occurred; if it cannot, "
-            f"name the possible values, as in tally(samples, range({least}, {bins}))"
+            f"tally numbered the bins from 0, and nothing below {least} occurred; if that is "
+            f"impossible, name the possible values, as in tally(samples, range({least}, {bins}))"
         )

@@ -83,7 +83,9 @@ class Specification(Stored):
 
 
 def same_value(a: Any, b: Any) -> bool:
-    """Equality that looks inside dicts and arrays."""
+    """Equality that looks inside dicts, tuples and arrays."""
+    if type(a) is type(b) is tuple:
+        return len(a) == len(b) and all(map(same_value, a, b))
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(same_value(a[key], b[key]) for key in a)
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):

@@ -56,7 +56,7 @@ def _result(answer: tuple[float, float, int, bool], tol: float, advice: str) -> 
 def integrand(t: ArrayLike, x: float, weights: ArrayLike) -> Any:
     """Return the function whose integral over t > 0 is P(Σ w·χ²(1) < x).
 
-    For n weights it is the paper's formula (8), with principal roots::
+    For n weights it is the paper's formula (8), with principal roots:
 
         Im[ exp(1 − t + it√n) / (π·(t − 1/(1 − i√n))·Π √(1 − 2(t − 1)w/x + 2itw√n/x)) ]
 

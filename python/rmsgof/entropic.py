@@ -76,15 +76,17 @@ def moment_estimate(observed: Any, order: ArrayLike) -> Any:
 class MomentRegion(NamedTuple):
     """A confidence ellipsoid for entropic moments. Ask ``moments in region``."""
 
-    #: The orders, and Z_u for each.
+    #: The orders u.
     order: Integers
+    #: Z_u for each.
     estimate: Floats
     #: The estimated covariance of the Z_u.
     covariance: Floats
     #: The region is where gap @ inv(covariance) @ gap is at most this.
     critical_value: float
-    #: Its extent along each moment, within [0, 1]. These intervals hold all together.
+    #: Its least value of each moment. The intervals from `low` to `high` hold all together.
     low: Floats
+    #: Its greatest value of each moment.
     high: Floats
 
     def __contains__(self, moments: object) -> bool:
@@ -147,7 +149,7 @@ def moment_region(
 
 
 def simpson(probabilities: Any, order: ArrayLike = 1, *, power: int = 1) -> Any:
-    """The generalised Simpson index zeta_{u,v} = sum(p**u * (1 - p)**v), for orders v >= 0.
+    """The generalised Simpson index ``zeta_{u,v} = sum(p**u * (1 - p)**v)``, for orders v >= 0.
 
     `power` is u. At 1 the index is the chance that an observation shows a letter which the v
     observations before it did not; order 1 is then the Gini-Simpson index.

@@ -1,7 +1,8 @@
 """How sparse a table is, and what can still be found in it.
 
 The definitions are those of Samusenko (2012), "Nonparametric criteria for sparse contingency
-tables". The tests for such tables are in `rmsgof.statistics`.
+tables", whose formulas and sections are cited by number. The tests for such tables are in
+`rmsgof.statistics`.
 """
 
 import math
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmsgof._arguments import Floats, Integers, check_cells, one_of, probability
+from rmsgof._arguments import Floats, Integers, check_cells, number_or_array, one_of, probability
 from rmsgof._engine.job import SAMPLINGS
 from rmsgof._input.containers import separate
 from rmsgof._input.counts import check_counts
@@ -39,11 +40,11 @@ _NEGLIGIBLE = 1e-12
 class Sparsity(NamedTuple):
     """Measures of a large number of rare events (section 1.5.1). For a batch, each is an array."""
 
-    #: The cells that were hit once, over the draws: (1.7).
+    #: The cells that were hit once, over the observations: (1.7).
     singles_per_draw: Any
     #: The same over the cells that were hit at all: (1.8).
     singles_per_cell: Any
-    #: How many others share a draw's cell, on average. Near 0 the table is *very* sparse: (1.10).
+    #: How many others share an observation's cell, on average. Near 0 is *very* sparse: (1.10).
     crowding: Any
 
 
@@ -92,7 +93,7 @@ def _ratios(*by_cell: Any) -> Sparsity:
         warn("a table with no draws has no sparsity, and gets NaN")
     with np.errstate(invalid="ignore"):
         ratios = once / draws, once / hit, pairs / draws
-    return Sparsity(*(x if x.ndim else float(x) for x in ratios))
+    return Sparsity(*map(number_or_array, ratios))
 
 
 class ProfileCounts(NamedTuple):
@@ -118,7 +119,9 @@ def profile_counts(
     >>> expected.tolist(), cells.tolist()
     ([0.5, 1.5], [[2, 1, 0], [0, 1, 2]])
     """
-    problem = read_problem(observed, model, one_of("sampling", sampling, SAMPLINGS), [NAMED["g"]])
+    # With no model, the one class has the mean count under either sampling.
+    poisson = one_of("sampling", sampling, SAMPLINGS) == "poisson" and model is not None
+    problem = read_problem(observed, model, "poisson" if poisson else "multinomial", [NAMED["g"]])
     job = problem.job
     if job.family is not None or problem.layout.batch_shape:
         raise ValueError(
@@ -127,7 +130,7 @@ def profile_counts(
         )
     counts = job.counts[0]
     weights = np.ones(len(counts)) if job.weights is None else job.weights[0]
-    means = weights if sampling == "poisson" else weights / weights.sum() * counts.sum()
+    means = weights if poisson else weights / weights.sum() * counts.sum()
     distinct, places = np.unique(means, return_inverse=True)
     # Expected counts that differ only by rounding are one class.
     opens = np.diff(distinct, prepend=-1) > 1e-12 * distinct
@@ -151,23 +154,25 @@ class GroupingCriterion(NamedTuple):
     distance: float
     #: A: the statistic's mean under the model.
     null_mean: float
-    #: V_0 and V: bounds on its standard deviation, under the model and under `actual`.
+    #: V_0: a bound on its standard deviation under the model.
     null_spread: float
+    #: V: the same under `actual`.
     spread: float
-    #: Chebyshev's bounds on the chance of rejecting the model, and of missing `actual`.
+    #: Chebyshev's bound on the chance of rejecting the model when it holds.
     size_bound: float
+    #: The same on the chance of missing `actual`.
     miss_bound: float
 
 
 def grouping_criterion(
     model: Any, actual: Any, statistic: Grouped = _BY_MASS, *, share: float = 0.5
 ) -> GroupingCriterion:
-    """The test of Theorem 3.1, whose threshold and error bounds need no simulation.
+    """Samusenko's Theorem 3.1: a test whose threshold and error bounds need no simulation.
 
-    `model` and `actual` are the means of Poisson cells. `statistic` groups them by size or mass,
-    round a power divergence, ``"le-cam"`` or ``"symmetric-g"``. The threshold lies `share` of the
-    way from the statistic's null mean to its value at `actual`. Both bounds are 1 if that is no
-    further out. They are loose: `rmsgof.power` gives the true rates of a test at a set level.
+    `model` and `actual` are the means of Poisson cells. `statistic` is a `Grouped` by size or mass
+    of a power divergence, ``"le-cam"`` or ``"symmetric-g"``; by default, ``"le-cam"`` by mass. The
+    threshold lies `share` of the way from its null mean to its value at `actual`. Both bounds are 1
+    if that is no further out. They are loose: `rmsgof.power` gives a test's true rates.
 
     Examples
     --------

@@ -117,5 +117,10 @@ TEST(a_fit_that_runs_out_of_steps_is_noted_on_its_own_row) {
   }
 }
 
+TEST(an_outer_model_refuses_an_inner_one_that_fixes_margins) {
+  CHECK_THROWS(std::invalid_argument, ranked(independence(2, 2, FixedMargins::both)));
+  CHECK_THROWS(std::invalid_argument, free_head(1, hardy_weinberg(2, true)));
+}
+
 }  // namespace
 }  // namespace own_models

@@ -174,3 +174,20 @@ def test_an_empty_row_has_no_sparsity():
     with pytest.warns(rmsgof.GofWarning, match="no draws"):
         found = rmsgof.sparse.sparsity([[1, 1, 2], [0, 0, 0]])
     np.testing.assert_array_equal(found.singles_per_draw, [0.5, np.nan])
+
+
+def test_rows_are_matched_by_label_even_where_bins_are_not():
+    counts = pd.DataFrame([[50, 30, 20], [80, 15, 5]], ["x", "y"], list("abc"))
+    upside_down = (counts / 100).iloc[::-1]
+    result = rmsgof.gof_test(counts, upside_down, statistic="linked-pearson", rng=1)
+    assert result.statistic == pytest.approx([0, 0], abs=1e-20)
+    moments = rmsgof.statistics.pearson_moments(counts, 100, actual=upside_down)
+    assert moments.mean == pytest.approx([2, 2])
+
+
+def test_unlabelled_weights_warn_of_an_unchosen_order():
+    counts = pd.Series(["mid", "low", "high", "mid"]).value_counts()
+    with pytest.warns(rmsgof.GofWarning, match="depends on the order"):
+        rmsgof.gof_test(counts, statistic=rmsgof.statistics.WeightedRMS([1, 5, 9]))
+    labelled = rmsgof.statistics.WeightedRMS({"low": 1, "mid": 5, "high": 9})
+    assert rmsgof.gof_test(counts, statistic=labelled).statistic == pytest.approx(30 / 36)

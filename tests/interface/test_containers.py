@@ -56,7 +56,10 @@ ROWS = {
     "pandas with a label column": pd.DataFrame({"k": list("abcd"), "n": COUNTS}),
     "pandas with an object column": pd.DataFrame({"k": list("abcd"), "n": COUNTS}, dtype=object),
     "pandas reset_index": pd.DataFrame({"k": [5, 6, 7, 8], "count": COUNTS}),
-    **{f"polars {t}": pl.Series(COUNTS, dtype=t) for t in (pl.UInt8, pl.Int128, pl.Decimal(5, 1))},
+    **{
+        f"polars {t}": pl.Series(COUNTS, dtype=t)
+        for t in (pl.UInt8, getattr(pl, "Int128", pl.Int64), pl.Decimal(5, 1))
+    },
     "polars column": pl.DataFrame({"n": COUNTS}),
     "polars with a label column": pl.DataFrame({"k": list("abcd"), "n": COUNTS}),
     "sparse": sparse.coo_array(np.array(COUNTS)),

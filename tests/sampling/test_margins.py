@@ -97,3 +97,17 @@ def test_genotypes_follow_levenes_law(table):
     log_law += special.gammaln([people + 1, *(alleles + 1)]).sum() - special.gammaln(2 * people + 1)
     assert np.exp(log_law).sum() == pytest.approx(1, abs=1e-3)
     assert_law(times, np.exp(log_law))
+
+
+def test_fixed_rows_keep_their_totals_on_a_wide_table_with_a_long_tail():
+    p = np.append(np.full(4, 0.2), np.full(1096, 0.2 / 1096))
+    table = np.random.default_rng(0).multinomial(1000, p, 2)
+    totals = set()
+
+    def record(counts, expected):
+        totals.update(counts.reshape(len(counts), 2, -1).sum(axis=2).ravel())
+        return counts[:, 0]
+
+    model = rmsgof.models.Independence(fixed="rows")
+    rmsgof.gof_test(table, model, statistic=record, method="monte-carlo", n_resamples=3000, rng=1)
+    assert totals == {1000}

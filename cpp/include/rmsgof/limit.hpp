@@ -34,7 +34,7 @@ class Limit {
   virtual std::string caveat(const FittedTable& /*table*/) const { return {}; }
 
   /// Whether the limit is known to give a test of the right size at the levels .05 and .01, so that
-  /// Method::automatic may use it. Say yes only where studies/auto_calibration.py shows it.
+  /// TestMethod::automatic may use it. Say yes only where studies/auto_calibration.py shows it.
   virtual bool holds() const { return false; }
   /// Where it holds: about the most by which its log p can be off, when that is -depth.
   virtual double log_error(double /*depth*/) const { return HUGE_VAL; }

@@ -60,7 +60,8 @@ class Statistic {
 
   /// How results and messages name the statistic.
   virtual std::string display_name() const { return "custom"; }
-  /// Why the statistic cannot test this table, and what to do; or "". It follows the name.
+  /// Why the statistic cannot test this table, and what to do; or "". It follows the name. Of a
+  /// batch whose tables share one row of given expected counts, only the first is asked about.
   virtual std::string refusal_for(const FittedTable& /*table*/) const { return {}; }
   /// If the statistic is the square of the sum of w (count - expected), on every table that has the
   /// expected counts of `table`: those w. Exact tests then add up that sum. Otherwise empty.

@@ -1,14 +1,16 @@
 // With a = df / 2 and y = x / 2 the tail is the regularised incomplete gamma function Q(a, y).
 //
 // Below about the mean, the power series of 1 - Q converges quickly. Above it Q is a finite sum if
-// df is whole, and otherwise Legendre's continued fraction. All three share the factor y^a exp(-y)
-// / Gamma(a + 1), which for large a is taken as a deviance (Loader 2000).
+// df is whole, and otherwise Legendre's continued fraction. All three share the factor
+// y^a exp(-y) / Gamma(a + 1), which for large a is taken as a deviance (Loader 2000).
 #include "rmsgof/chi2.hpp"
 
 #include <numbers>
 
 #include "distribution/batch.hpp"
-#include "distribution/terms.hpp"
+#include "distribution/inversion.hpp"
+#include "numeric/poisson_terms.hpp"
+#include "rmsgof/weighted_chi2.hpp"
 
 namespace rmsgof {
 namespace {
@@ -17,14 +19,8 @@ class Chi2Tail {
  public:
   explicit Chi2Tail(double df) : df_(df), a_(df / 2) {
     require(df >= 0 && std::isfinite(df), "df must be finite and not negative");
-    if (a_ < kStirling) {
-      log_constant_ = -std::log(std::tgamma(a_ + 1));
-    } else {
-      const double w = 1 / (a_ * a_);
-      const double correction =
-          1.0 / 12 - w * (1.0 / 360 - w * (1.0 / 1260 - w * (1.0 / 1680 - w / 1188)));
-      log_constant_ = -std::log(2 * std::numbers::pi * a_) / 2 - correction / a_;
-    }
+    log_constant_ =
+        -(a_ < kStirling ? std::log(std::tgamma(a_ + 1)) : fractional_stirling_remainder(a_));
   }
 
   double df() const { return df_; }
@@ -50,8 +46,8 @@ class Chi2Tail {
   }
 
  private:
-  // From this a on, five terms of Stirling's series reach the rounding of a double.
-  static constexpr double kStirling = 15;
+  // From this a on, the plain form of log_kernel would cancel.
+  static constexpr double kStirling = 20;
   // Up to this y, exp(-y) and erfc(sqrt y) are far from underflow.
   static constexpr double kMaxPlainY = 600;
   // The finite sum has df / 2 terms. Past this the other expansions are shorter.
@@ -59,9 +55,7 @@ class Chi2Tail {
 
   // log(y^a exp(-y) / Gamma(a + 1)).
   double log_kernel(double y) const {
-    if (a_ < kStirling) return log_constant_ + a_ * std::log(y) - y;
-    if (std::abs(a_ - y) < a_ / 2) return log_constant_ - a_ * log_remainder((a_ - y) / a_);
-    return log_constant_ + a_ * std::log(y / a_) + (a_ - y);
+    return a_ < kStirling ? log_constant_ + a_ * std::log(y) - y : log_constant_ - deviance(a_, y);
   }
 
   double by_series(double y) const {

@@ -18,8 +18,8 @@ namespace rmsgof {
 inline constexpr std::size_t kMaxTerms = 36;
 
 /// |weight / x|, capped so that products of such ratios stay in range. Near 0, a term of `df`
-/// degrees of freedom whose weight passes the cap enters the law only as the factor |weight|^(-df /
-/// 2). The logarithm of the part of that factor which the cap removes is added to `log_factor`.
+/// degrees of freedom whose weight passes the cap enters the law only as the factor
+/// |weight|^(-df / 2). The logarithm of the part that the cap removes is added to `log_factor`.
 inline double clipped_ratio(double weight, double df, double x, double& log_factor) {
   constexpr double kCap = 1e100;
   if (std::abs(weight / x) < kCap) return std::abs(weight / x);

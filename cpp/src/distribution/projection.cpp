@@ -6,6 +6,7 @@
 #include "distribution/bins.hpp"
 #include "distribution/inversion.hpp"
 #include "linalg/compression.hpp"
+#include "numeric/sums.hpp"
 #include "rmsgof/chi2.hpp"
 #include "runtime/require.hpp"
 
@@ -59,7 +60,7 @@ Columns constraint_columns(const LimitProblem& problem, double largest_expected)
       double* const block = columns[first + j] + start;
       const double* const scores = &problem.scores[start * parameters + j];
       for (std::size_t k = 0; k < count; ++k) block[k] = roots[k] * scores[k * parameters];
-      if (std::isfinite(vector_kernels().dot(block, roots, count))) continue;
+      if (std::isfinite(sum_kernels().dot(block, roots, count))) continue;
       for (std::size_t k = 0; k < count; ++k) {
         if (roots[k] == 0) block[k] = 0;
         if (std::isfinite(block[k])) continue;
@@ -224,7 +225,7 @@ std::vector<double> Projection::eigenvalues() const {
   if (std::min(secular_cost(distinct), jacobi_cost()) > kMaxCost) {
     throw std::invalid_argument(
         "the limit law's weights for " + std::to_string(possible_) +
-        " distinct probabilities would take minutes to find; its tails, quantiles and moments do "
+        " bins would take minutes to find; its tails, quantiles and moments do "
         "not need them, and a test of independence can pool rows or simulate");
   }
   std::vector<double> values = secular_cost(distinct) <= jacobi_cost()

@@ -3,8 +3,8 @@
 // There the transform M(s) = exp K(s) decays as |s|^(-df / 2), so slowly that the inversion
 // integral runs on past the range of the doubles. These functions integrate over u = log |s|
 // instead, along a ray from s = 0, and never form s. Write M = M+ M- for the positive and the
-// negative weights. The law with transform M- has no mass above 0, so it may be subtracted: for x
-// >= 0,
+// negative weights. The law with transform M- has no mass above 0, so it may be subtracted.
+// For x >= 0,
 //
 //   P(X > x)     = (1 / pi) Im integral of M-(s) (M+(s) - 1) exp(-s x) du,
 //   P(0 < X < x) = (1 / pi) Im integral of M(s) (1 - exp(-s x)) du.

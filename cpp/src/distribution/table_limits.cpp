@@ -5,11 +5,10 @@
 #include "distribution/batch.hpp"
 #include "distribution/inversion.hpp"
 #include "distribution/projection.hpp"
+#include "rmsgof/tables.hpp"
 
 namespace rmsgof {
 namespace {
-
-constexpr std::size_t kMaxCells = 200'000'000;
 
 // The nonzero eigenvalues of diag(p) - p p^T.
 std::vector<double> multinomial_variances(std::span<const double> expected) {
@@ -104,7 +103,7 @@ std::vector<LogValue> independence_logsf(std::span<const double> x,
   const char* const message = "each margin must hold one row for each x";
   const std::size_t rows = row_length(x, row_probabilities, message);
   const std::size_t columns = row_length(x, column_probabilities, message);
-  require(columns == 0 || rows <= kMaxCells / columns,
+  require(columns == 0 || rows <= kMaxBins / columns,
           "the limit law for a table of more than 200,000,000 cells would take gigabytes; pool "
           "some rows or columns");
   return map_rows(x, rows * columns, threads, [&](std::size_t i) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <complex>
-#include <numbers>
 
 namespace rmsgof {
 namespace {
@@ -64,8 +63,7 @@ class Increment final : public Cumulants {
   double gap_ = 0, rate_ = 0, at_origin_ = 0;
 };
 
-}  // namespace
-
+// -log(1 - y) - y, without cancellation at small y.
 double log_remainder(double y) {
   if (std::abs(y) > 0.5) return -std::log1p(-y) - y;
   // -log(1 - y) = 2 atanh(u).
@@ -74,6 +72,8 @@ double log_remainder(double y) {
   for (double j = 3; power > 1e-17 * std::abs(y); j += 2, power *= square) series += power / j;
   return u * (y + series);
 }
+
+}  // namespace
 
 TermCumulants::TermCumulants(const WeightedChi2& law)
     : law_(law),

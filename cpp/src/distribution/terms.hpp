@@ -38,7 +38,4 @@ class TermCumulants final : public Cumulants {
   double drift_ = 0;  // the coefficient of z that the centered terms leave
 };
 
-/// -log(1 - y) - y, without cancellation at small y.
-double log_remainder(double y);
-
 }  // namespace rmsgof

@@ -6,9 +6,9 @@
 // decays, which makes the integrand fall doubly exponentially in u. Every second and every fourth
 // node give two coarser rules for free, and with them the error.
 #include <algorithm>
-#include <limits>
 
 #include "distribution/quadrature.hpp"
+#include "numeric/constants.hpp"
 
 namespace rmsgof {
 namespace {
@@ -84,7 +84,7 @@ std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, do
   const auto total = [&] {
     return integrand.quantity == Quantity::tail ? sums.tail : sums.density;
   };
-  // Stopping is analytic: the path could go straight up from here, and the modulus falls that way.
+  // Stopping is safe: the path could go straight up from here, and the modulus falls that way.
   do {
     if (nodes == kMaxNodes || !add(static_cast<double>(nodes))) return std::nullopt;
     nodes += kNodes;
@@ -105,12 +105,12 @@ std::optional<Integral> along_hyperbola(const Integrand& integrand, int bend, do
       if (!add(static_cast<double>(done) + 0.5)) return std::nullopt;
     }
     step /= 2, nodes *= 2;
-    // The new nodes are twice the new step apart, so this errs on the analytic side.
+    // The new nodes are twice the new step apart, so this errs on the safe side.
     aliased = sums.aliased / std::abs(total());
     earlier_change = change;
     change = std::abs(1 - 2 * coarse / total());
   }
-  const double rounding = 2 * std::numeric_limits<double>::epsilon() * sums.magnitude;
+  const double rounding = 2 * kEpsilon * sums.magnitude;
   // The square of the last change, with a margin of 100.
   return Integral{step * sums.tail, step * sums.density,
                   step * (rounding + std::min(change, 100 * change * change) * std::abs(total()))};

@@ -5,6 +5,7 @@
 
 #include "engine/table_kernels.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 
 namespace rmsgof {
 namespace {
@@ -35,7 +36,7 @@ double checked_mass(std::span<const double> weights) {
 }
 
 void check_tables(const Tables& tables) {
-  require(tables.bins > 0 && tables.bins <= kMaxBins, "bins must be between 1 and 200,000,000");
+  check_bin_count(tables.bins);
   require(tables.counts.size() % tables.bins == 0, "counts must hold whole rows");
   require(tables.expected.size() == tables.bins || tables.expected.size() == tables.counts.size(),
           "expected counts must hold one row, or one per table");

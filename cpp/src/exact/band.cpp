@@ -5,6 +5,7 @@
 
 #include "exact/next_count.hpp"
 #include "linalg/sums.hpp"
+#include "numeric/sums.hpp"
 #include "rmsgof/exact.hpp"
 #include "rmsgof/runtime.hpp"
 
@@ -32,9 +33,7 @@ std::optional<Mass> band_tail(std::span<const double> expected, double draws, do
   if (steps_for(static_cast<double>(expected.size()), std::min(draws + 1, 2 * gap), draws) >
       most_steps)
     throw TooLarge();
-  std::vector<double> later(expected.size());
-  for (std::size_t bin = later.size() - 1; bin > 0; --bin)
-    later[bin - 1] = later[bin] + expected[bin];
+  const std::vector<double> later = later_sums(expected);
 
   // The probabilities of the totals first, first + 1, ..., having stayed within the band.
   std::vector<double> within{1}, next, probabilities;

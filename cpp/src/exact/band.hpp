@@ -12,7 +12,7 @@ namespace rmsgof::exact {
 double band_steps(std::size_t bins, double draws);
 
 /// For a multinomial table. Empty if the probability is too small to be sure of. Throws TooLarge
-/// once it has taken `most_steps`.
+/// if it would take more than `most_steps`.
 std::optional<Mass> band_tail(std::span<const double> expected, double draws, double threshold,
                               double most_steps);
 

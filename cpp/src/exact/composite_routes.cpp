@@ -7,7 +7,6 @@
 #include "exact/conditioned.hpp"
 #include "exact/enumerator.hpp"
 #include "exact/listing.hpp"
-#include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 #include "statistics/one_sided.hpp"
 

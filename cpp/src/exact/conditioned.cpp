@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "numeric/poisson_terms.hpp"
 #include "numeric/root.hpp"
 #include "rmsgof/conditioning.hpp"
 #include "rmsgof/exact.hpp"

@@ -10,7 +10,7 @@ namespace rmsgof::exact {
 bool has_margin_network(const Support& support);
 
 /// The probability that the terms add up to `threshold` or more. Throws TooLarge as soon as the
-/// network is on course to pass kMostEdges.
+/// network is on course to pass limit.edges.
 Mass margin_tail(const Support& support, const AdditiveStatistic& statistic, Threshold threshold,
                  WorkEstimate estimate, const WorkLimit& limit);
 

@@ -144,7 +144,6 @@ std::vector<Choice> MultinomialNetwork::choices(const Group& group, std::size_t 
 }
 
 Network MultinomialNetwork::build() const {
-  if (size() > kMostEdges) throw TooLarge();
   const auto draws = static_cast<std::uint32_t>(draws_);
   Network network(groups_.size());
   double edges = 0;

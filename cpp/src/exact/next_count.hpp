@@ -1,7 +1,6 @@
 // The law of one cell's count, given the cells that were filled before it.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "exact/support.hpp"

@@ -110,6 +110,9 @@ Support multinomial_support(std::span<const double> expected, std::span<const do
   return support;
 }
 
+namespace {
+
+// A two-way table whose rows are multinomial.
 Support fixed_rows_support(std::span<const double> expected, std::span<const double> row_totals) {
   Support support{
       {row_totals.begin(), row_totals.end()}, 0, {}, sum_stirling_remainders(row_totals)};
@@ -167,6 +170,8 @@ Support genotype_support(std::span<const double> allele_counts) {
                       stirling_remainder(copies);
   return support;
 }
+
+}  // namespace
 
 std::vector<double> margins_of(const Margins& shape, std::span<const double> counts) {
   std::vector<double> totals(shape.rows + shape.columns + shape.alleles);

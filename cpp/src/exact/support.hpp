@@ -56,11 +56,6 @@ struct Support {
 /// One multinomial table. `log_expected` may be empty.
 Support multinomial_support(std::span<const double> expected, std::span<const double> log_expected,
                             double draws);
-/// A two-way table whose rows are multinomial.
-Support fixed_rows_support(std::span<const double> expected, std::span<const double> row_totals);
-Support fixed_margins_support(std::span<const double> row_totals,
-                              std::span<const double> column_totals);
-Support genotype_support(std::span<const double> allele_counts);
 
 /// The row totals and then the column totals, or the allele counts.
 std::vector<double> margins_of(const Margins& shape, std::span<const double> counts);

@@ -82,7 +82,8 @@ std::vector<double> Geometry::parameter_errors() const {
         const double change = step * basis[first + bin] * std::sqrt(table_.expected[bin]);
         counts[bin] = std::max(table_.expected[bin] + (side ? change : -change), 0.0);
       }
-      table_.model->fit(counts, table_.parameters, expected, {&moved[side * width], width});
+      table_.model->fit(counts, table_.parameters, expected,
+                        std::span(moved).subspan(side * width, width));
     }
     for (std::size_t j = 0; j < width; ++j)
       errors[j] = std::hypot(errors[j], (moved[width + j] - moved[j]) / (2 * step));

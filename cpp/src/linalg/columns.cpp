@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "linalg/sums.hpp"
+#include "numeric/sums.hpp"
 #include "runtime/memory.hpp"
 
 namespace rmsgof {
@@ -85,7 +86,7 @@ std::optional<double> log_gram_determinant(const Columns& columns) {
     for (std::size_t i = 0; i < columns.count; ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
         gram[i * columns.count + j].add(
-            vector_kernels().dot(columns[i] + start, columns[j] + start, count));
+            sum_kernels().dot(columns[i] + start, columns[j] + start, count));
       }
     }
     if (columns.count > 16) checkpoint();

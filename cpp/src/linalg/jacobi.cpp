@@ -16,6 +16,7 @@
 #include "linalg/compression.hpp"
 #include "linalg/sums.hpp"
 #include "numeric/constants.hpp"
+#include "numeric/sums.hpp"
 #include "rmsgof/linalg.hpp"
 #include "runtime/require.hpp"
 
@@ -120,7 +121,7 @@ Columns complement(Columns columns) {
 std::vector<double> orthogonalize(Columns& factor, double noise) {
   const VectorKernels& kernels = vector_kernels();
   const std::size_t rows = factor.rows;
-  const auto square = [&](std::size_t j) { return kernels.dot(factor[j], factor[j], rows); };
+  const auto square = [&](std::size_t j) { return sum_kernels().dot(factor[j], factor[j], rows); };
   // The rounding error of a dot product of this length.
   const double tolerance = 2 * kEpsilon * std::sqrt(static_cast<double>(rows));
   std::vector<double> squares(factor.count);
@@ -136,7 +137,7 @@ std::vector<double> orthogonalize(Columns& factor, double noise) {
       std::swap(squares[p], squares[longest]);
       for (std::size_t q = p + 1; q < factor.count; ++q) {
         if (std::min(squares[p], squares[q]) <= noise) continue;
-        const double off = kernels.dot(factor[p], factor[q], rows);
+        const double off = sum_kernels().dot(factor[p], factor[q], rows);
         if (negligible(off, squares[p], squares[q], tolerance)) continue;
         const Rotation rotation(squares[p], squares[q], off);
         kernels.rotate(factor[p], factor[q], rotation.cosine, rotation.sine, rows);

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "linalg/vectors.hpp"
+#include "numeric/sums.hpp"
 
 namespace rmsgof {
 
@@ -58,7 +59,7 @@ inline Summary summarize(std::span<const double> x) {
 inline double dot(const double* x, const double* y, std::size_t size) {
   CompensatedSum sum;
   for_each_block(size, [&](std::size_t start, std::size_t count) {
-    sum.add(vector_kernels().dot(x + start, y + start, count));
+    sum.add(sum_kernels().dot(x + start, y + start, count));
   });
   return sum.total();
 }

@@ -8,6 +8,7 @@
 
 #include "linalg/vectors.hpp"
 #include "numeric/constants.hpp"
+#include "numeric/sums.hpp"
 #include "rmsgof/runtime.hpp"
 
 namespace rmsgof {
@@ -26,7 +27,7 @@ SymmetricTridiagonal tridiagonalize(Columns& a) {
     checkpoint();
     double* const v = a[k];
     t.diagonal[k] = v[k];
-    const double squares = kernels.dot(v, v, k);
+    const double squares = sum_kernels().dot(v, v, k);
     // The matrix is scaled to about 1, so a column this short is nothing.
     if (squares < 1e-100) continue;
     const double length = t.beside[k - 1] = -std::copysign(std::sqrt(squares), v[k - 1]);
@@ -34,10 +35,10 @@ SymmetricTridiagonal tridiagonalize(Columns& a) {
     v[k - 1] -= length;
     // With w = factor A v, less its part along v, the reflected matrix is A - v w' - w v'.
     for (std::size_t j = 0; j < k; ++j) {
-      w[j] = factor * kernels.dot(a[j], v, j + 1);
+      w[j] = factor * sum_kernels().dot(a[j], v, j + 1);
       kernels.add_multiple(w.data(), factor * v[j], a[j], j);
     }
-    kernels.add_multiple(w.data(), -factor / 2 * kernels.dot(w.data(), v, k), v, k);
+    kernels.add_multiple(w.data(), -factor / 2 * sum_kernels().dot(w.data(), v, k), v, k);
     for (std::size_t j = 0; j < k; ++j) {
       kernels.add_multiple(a[j], -v[j], w.data(), j + 1);
       kernels.add_multiple(a[j], -w[j], v, j + 1);
@@ -70,14 +71,13 @@ void chase_bulge(SymmetricTridiagonal& t, std::size_t first, std::size_t last) {
 }  // namespace
 
 std::vector<double> gram_eigenvalues(const Columns& columns) {
-  const VectorKernels& kernels = vector_kernels();
   const std::size_t size = columns.count;
   Columns gram(size, size);
   double scale = 0;
   for (std::size_t k = 0; k < size; ++k) {
     checkpoint();
     for (std::size_t j = 0; j <= k; ++j)
-      gram[k][j] = kernels.dot(columns[k], columns[j], columns.rows);
+      gram[k][j] = sum_kernels().dot(columns[k], columns[j], columns.rows);
     scale = std::max(scale, gram[k][k]);
   }
   if (scale == 0) return {};

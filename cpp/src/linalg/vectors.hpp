@@ -18,7 +18,6 @@ struct SecularSums {
 
 struct VectorKernels {
   Summary (*summarize)(const double* x, std::size_t size);
-  double (*dot)(const double* x, const double* y, std::size_t size);
   /// y += factor x.
   void (*add_multiple)(double* y, double factor, const double* x, std::size_t size);
   /// out = factor x.

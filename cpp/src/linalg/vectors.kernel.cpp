@@ -25,14 +25,6 @@ Summary summarize(const double* x, std::size_t size) {
   return summary;
 }
 
-double dot(const double* x, const double* y, std::size_t size) {
-  OrderedSum sum;
-  for_each_vector(size, [&](std::size_t part, std::size_t i, std::size_t count) {
-    sum.part[part] += load_first(x + i, count) * load_first(y + i, count);
-  });
-  return sum.total();
-}
-
 void add_multiple(double* y, double factor, const double* x, std::size_t size) {
   for_each_vector(size, [&](std::size_t, std::size_t i, std::size_t count) {
     store_first(y + i, count, load_first(y + i, count) + factor * load_first(x + i, count));
@@ -84,7 +76,7 @@ SecularSums secular(const double* poles, const double* masses, std::size_t size,
 
 }  // namespace
 
-const VectorKernels RMSGOF_LEVEL::vector_kernels{summarize,    dot,       add_multiple, scale,
-                                                 square_roots, eliminate, rotate,       secular};
+const VectorKernels RMSGOF_LEVEL::vector_kernels{summarize, add_multiple, scale,  square_roots,
+                                                 eliminate, rotate,       secular};
 
 }  // namespace rmsgof

@@ -9,10 +9,15 @@ std::string limit_refusal(const Geometry& geometry, const Limit& limit) {
   return reason.empty() ? geometry.refusal() : reason;
 }
 
+namespace {
+
+// Why the limit law needs care on `table`, or "".
 std::string limit_caveat(const Geometry& geometry, const Limit& limit, const FittedTable& table) {
   const std::string caveat = geometry.caveat();
   return caveat.empty() ? limit.caveat(table) : caveat;
 }
+
+}  // namespace
 
 bool limit_is_trusted(const Trial& trial) {
   // Nothing guarantees that a model written as a callback is regular, or that its fit is efficient.

@@ -9,8 +9,6 @@ namespace rmsgof {
 
 /// Why there is no limit law to use, or "".
 std::string limit_refusal(const Geometry& geometry, const Limit& limit);
-/// Why the limit law needs care on `table`, or "".
-std::string limit_caveat(const Geometry& geometry, const Limit& limit, const FittedTable& table);
 
 /// Whether the limit law is known to give a test of the right size.
 bool limit_is_trusted(const Trial& trial);

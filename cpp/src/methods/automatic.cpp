@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "exact/enumerator.hpp"
-#include "exact/routes.hpp"
 #include "methods/asymptotic.hpp"
 #include "methods/exact.hpp"
 #include "methods/rare_event.hpp"

@@ -1,8 +1,8 @@
 // The default method. It chooses for each table and statistic, and sets its own effort.
 //
 // 1. A table that the model rules out has p = 0.
-// 2. An exact test, if it is cheap whatever the statistic's value.
-// 3. The limit, if it holds as deep as the value seen.
+// 2. An exact test, if it is a walk, or cheap whatever the statistic's value.
+// 3. The limit, if it holds as deep as the value seen, or as an approximation if that is vast.
 // 4. An exact test, if it turns out to be cheap for that value.
 // 5. Monte Carlo.
 // 6. If few replicates reached the value: an exact test with more time, or else rare events.
@@ -29,7 +29,8 @@ class AutomaticChoice {
  public:
   AutomaticChoice(Trial& trial, const EffortRequest& request) : trial_(trial), request_(request) {}
 
-  /// Steps 1 to 4. Returns the simulation to run, or nothing if the trial is concluded.
+  /// Steps 1 to 4, and 6 if the limit shows that no replicate would reach the value. Returns the
+  /// simulation to run, or nothing if the trial is concluded.
   std::optional<SimulationLength> before_simulation(const Run& run);
   /// Step 6.
   void after_simulation(const Run& run);

@@ -5,7 +5,6 @@
 
 #include "engine/experiment.hpp"
 #include "exact/enumerator.hpp"
-#include "exact/routes.hpp"
 #include "methods/exact.hpp"
 #include "models/open_tail.hpp"
 #include "numeric/constants.hpp"

@@ -1,8 +1,8 @@
 // What a method is given, and what it fills in.
 #pragma once
 
+#include <algorithm>
 #include <memory>
-#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>

@@ -18,6 +18,7 @@
 #include "rmsgof/models.hpp"
 #include "rmsgof/runtime.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 
 namespace rmsgof {
 namespace {
@@ -281,7 +282,7 @@ std::shared_ptr<Model> beta_binomial_model(Window window, double trials, std::op
     require(!shape || (*shape >= 1e-6 && *shape <= 1e12), "a and b must lie between 1e-6 and 1e12");
   const auto end = static_cast<std::size_t>(trials) + 1;
   require(window.first < end, "the first value must not exceed trials");
-  require(window.bins > 0 && window.bins <= kMaxBins, "bins must be between 1 and 200,000,000");
+  check_bin_count(window.bins);
   require(starts.empty() || (starts[0] == window.first && std::ranges::is_sorted(starts)),
           "the ranges' starts must rise from the window's first value");
 

@@ -1,11 +1,11 @@
 // A model whose first bins are fitted exactly.
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include "models/head_geometry.hpp"
 #include "models/inner_model.hpp"
 #include "models/table_model.hpp"
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/geometry.hpp"
 #include "rmsgof/models.hpp"
@@ -90,7 +90,7 @@ class FreeHead final : public Model {
     std::vector<double> weights = rest_->log_weights(rest_of(parameters));
     // The head is on no common scale with the rest, and cannot underflow.
     if (!weights.empty()) {
-      weights.insert(weights.begin(), head_, -std::numeric_limits<double>::infinity());
+      weights.insert(weights.begin(), head_, -kInfinity);
     }
     return weights;
   }

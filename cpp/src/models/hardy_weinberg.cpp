@@ -63,7 +63,7 @@ class GenotypeGeometry final : public TableGeometry {
 class HardyWeinberg final : public TableModel {
  public:
   HardyWeinberg(std::size_t alleles, bool conditional)
-      : TableModel(table_cells(alleles, alleles + 1) / 2, alleles), conditional_(conditional) {}
+      : TableModel(genotype_cells(alleles), alleles), conditional_(conditional) {}
 
   void fit(std::span<const double> counts, std::span<const double>, std::span<double> expected,
            std::span<double> frequencies) const override {

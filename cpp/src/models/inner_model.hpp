@@ -15,7 +15,8 @@ inline const Model& checked(const std::shared_ptr<const Model>& model) {
 
 /// For an outer model that draws its replicates as one multinomial table.
 inline void require_unconditional(const std::shared_ptr<const Model>& model) {
-  require(!checked(model).conditioning() && &model->stratum() == model.get(),
+  require(!checked(model).conditioning() && !model->margins().any_fixed() &&
+              &model->stratum() == model.get(),
           "the inner model's replicates must keep nothing but the total");
 }
 

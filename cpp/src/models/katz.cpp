@@ -226,7 +226,7 @@ double KatzLaw::collision_probability() const {
 std::string negative_binomial_boundary_note(const KatzLaw& law, const FittedTable& table) {
   const bool interior =
       law.dispersion > 0 && 1 / law.dispersion > kLeastSize && law.mean < kInfinity;
-  const bool one_value = table.bins() - std::ranges::count(table.expected, 0.0) <= 1;
+  const bool one_value = count_nonzero(table.expected) <= 1;
   if (interior || one_value) return {};
   return "the negative binomial estimate lies on the boundary (an infinite size means that the "
          "counts are not overdispersed)";

@@ -11,6 +11,7 @@
 #include "numeric/sums.hpp"
 #include "rmsgof/geometry.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 
 namespace rmsgof {
 namespace {
@@ -44,7 +45,7 @@ void recover_logarithms(std::span<const double> log_weights, std::span<const dou
 
 Model::Model(std::size_t bins, std::size_t parameter_count)
     : bins_(bins), parameter_count_(parameter_count) {
-  require(bins > 0 && bins <= kMaxBins, "bins must be between 1 and 200,000,000");
+  check_bin_count(bins);
 }
 
 void Model::fit_rows(std::span<const double> counts, std::span<const double> guess,

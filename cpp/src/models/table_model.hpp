@@ -5,17 +5,13 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "numeric/sums.hpp"
 #include "rmsgof/geometry.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 #include "runtime/text.hpp"
 
 namespace rmsgof {
-
-inline std::size_t table_cells(std::size_t rows, std::size_t columns) {
-  require(rows > 0 && columns > 0 && rows <= 2 * kMaxBins / columns,
-          "a table must have between 1 and 200,000,000 cells");
-  return rows * columns;
-}
 
 inline void require_fixed_total(Sampling sampling) {
   require(sampling == Sampling::multinomial, "fixed margins rule out Poisson sampling");
@@ -73,11 +69,6 @@ class TableGeometry : public Geometry {
 
   std::size_t margins_;
 };
-
-/// The number of values that are not 0.
-inline double count_nonzero(std::span<const double> values) {
-  return static_cast<double>(values.size() - std::ranges::count(values, 0.0));
-}
 
 /// All but the largest of the values, ascending.
 inline std::vector<double> all_but_largest(std::span<const double> values) {

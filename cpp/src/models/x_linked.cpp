@@ -1,6 +1,7 @@
 // Hardy-Weinberg proportions on the X chromosome (Graffelman and Weir 2016). The bins are the
 // females AA, Aa and aa, and then the males A and a.
 #include <algorithm>
+#include <numbers>
 
 #include "models/table_model.hpp"
 #include "numeric/poisson_terms.hpp"

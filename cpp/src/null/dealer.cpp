@@ -25,7 +25,7 @@ class RowDealer : public Dealer {
       : shares_(weights.begin(), weights.end()), later_(weights.size()), single_(weights) {
     const double mass = sum(weights);
     for (double& share : shares_) share /= mass;
-    for (std::size_t i = shares_.size() - 1; i > 0; --i) later_[i - 1] = later_[i] + shares_[i];
+    later_ = later_sums(shares_);
     margins_ = std::move(row_totals);
     draws_ = sum(margins_);
   }

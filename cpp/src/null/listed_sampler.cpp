@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "exact/enumerator.hpp"
-#include "random/alias.hpp"
 
 namespace rmsgof {
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "numeric/sums.hpp"
 #include "random/variates.hpp"
 #include "rmsgof/runtime.hpp"
 
@@ -15,11 +16,8 @@ class ConditionalBinomialSampler final : public Sampler {
   ConditionalBinomialSampler(std::span<const double> weights, double draws)
       : Sampler(weights.size()),
         weights_(weights.begin(), weights.end()),
-        later_(weights.size()),
-        draws_(draws) {
-    // Summed from the end: subtracting from the total would lose the rare bins.
-    for (std::size_t bin = bins() - 1; bin > 0; --bin) later_[bin - 1] = later_[bin] + weights[bin];
-  }
+        later_(later_sums(weights)),
+        draws_(draws) {}
 
   void draw(Stream& stream, SamplerScratch&, std::span<double> counts) const override {
     for (std::size_t row = 0, rows = tables_in(counts); row < rows; ++row) {

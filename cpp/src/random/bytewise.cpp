@@ -79,7 +79,8 @@ class BytewiseSampler final : public Sampler {
       };
       for (std::size_t level = 0; rounds > 0 && level < ready_.size(); ++level) sort(ready_[level]);
       if (rounds == 0) continue;
-      for (Weights remainders = remainders_; rounds > 0;) sort(round_down(remainders));
+      Weights remainders = remainders_;
+      while (rounds > 0) sort(round_down(remainders));
     }
   }
 

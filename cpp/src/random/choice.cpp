@@ -13,6 +13,7 @@
 #include "random/poissonized.hpp"
 #include "random/scatter.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 
 namespace rmsgof {
 namespace {
@@ -75,8 +76,8 @@ Plan several_proposals(double bins, double draws) {
   return plan;
 }
 
-// Each of the later levels of sorting has the bins' remainders to deal with, about half a byte
-// each.
+// Each of the later levels of sorting deals with the bins' remainders, each about half of
+// one byte value.
 double bytewise_cost(double bins, double draws) {
   return (0.07 + 0.007 * bins) * (draws * (1 + bins / 256) + 10) + 0.5 * bins;
 }
@@ -97,7 +98,7 @@ std::pair<std::vector<std::uint32_t>, double> heaviest(std::span<const double> w
 double set_up_cost(double slots) { return slots > kMaxSlots ? kInfinity : kSlotCost * slots; }
 
 double checked_weights(std::span<const double> weights) {
-  require(!weights.empty() && weights.size() <= kMaxBins, "bins must be between 1 and 200,000,000");
+  check_bin_count(weights.size());
   return checked_mass(weights);
 }
 

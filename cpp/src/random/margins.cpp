@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "numeric/aligned.hpp"
@@ -10,6 +11,7 @@
 #include "rmsgof/runtime.hpp"
 #include "rmsgof/sampling.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 
 namespace rmsgof {
 namespace {
@@ -104,17 +106,11 @@ class Supplies {
   Variates total_;
 };
 
-std::size_t checked_cells(std::size_t rows, std::size_t columns) {
-  require(rows > 0 && columns > 0 && rows <= kMaxBins / columns,
-          "a table must have between 1 and 200,000,000 cells");
-  return rows * columns;
-}
-
 class FixedRowsSampler final : public Sampler {
  public:
   FixedRowsSampler(std::span<const double> row_totals, std::span<const double> weights,
                    std::uint64_t tables)
-      : Sampler(checked_cells(row_totals.size(), weights.size())), columns_(weights.size()) {
+      : Sampler(table_cells(row_totals.size(), weights.size())), columns_(weights.size()) {
     checked_total(row_totals);
     // The rows share one budget of memory, so a tall table asks for less set-up in each.
     const std::uint64_t worth = std::min<std::uint64_t>(tables, 1 + (1 << 20) / row_totals.size());
@@ -126,16 +122,18 @@ class FixedRowsSampler final : public Sampler {
 
   void draw(Stream& stream, SamplerScratch& scratch, std::span<double> counts) const override {
     const std::size_t tables = tables_in(counts);
-    scratch.counts.resize(tables * columns_);
+    // A row's sampler may use scratch.counts itself, so that buffer is taken away meanwhile.
+    std::vector<double> own = std::exchange(scratch.counts, {});
+    own.resize(tables * columns_);
     for (std::size_t row = 0; row < rows_.size(); ++row) {
-      rows_[row]->draw(stream, scratch, scratch.counts);
+      rows_[row]->draw(stream, scratch, own);
       for (std::size_t column = 0; column < columns_; ++column) {
         for (std::size_t table = 0; table < tables; ++table) {
-          counts[table * bins() + row * columns_ + column] =
-              scratch.counts[table * columns_ + column];
+          counts[table * bins() + row * columns_ + column] = own[table * columns_ + column];
         }
       }
     }
+    scratch.counts = std::move(own);
   }
 
  private:
@@ -146,7 +144,7 @@ class FixedRowsSampler final : public Sampler {
 class FixedMarginsSampler final : public Sampler {
  public:
   FixedMarginsSampler(std::span<const double> rows, std::span<const double> columns)
-      : Sampler(checked_cells(rows.size(), columns.size())),
+      : Sampler(table_cells(rows.size(), columns.size())),
         rows_(rows.begin(), rows.end()),
         columns_(columns.begin(), columns.end()),
         total_(checked_total(rows)) {
@@ -214,7 +212,7 @@ class FixedMarginsSampler final : public Sampler {
 class GenotypeSampler final : public Sampler {
  public:
   explicit GenotypeSampler(std::span<const double> alleles)
-      : Sampler(checked_cells(alleles.size(), alleles.size() + 1) / 2),
+      : Sampler(genotype_cells(alleles.size())),
         alleles_(alleles.begin(), alleles.end()),
         people_(checked_total(alleles) / 2) {
     require(people_ == std::floor(people_), "allele counts must have an even sum");

@@ -71,8 +71,7 @@ void look_up(AliasView table, std::uint32_t mask, std::uint32_t* words, std::siz
              Stream& stream) {
   // Whole groups of kWidth at every level, so that all levels settle the same ties.
   const auto run = [&](auto fetch) {
-    for (std::size_t i = 0; i < (count + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
-         i += kWordLanes) {
+    for (std::size_t i = 0; i < padded(count); i += kWordLanes) {
       store(words + i, outcomes_of(table, fetch, Words{}, Words{} + mask, load(words + i), stream));
     }
   };
@@ -135,7 +134,7 @@ void count_few(const std::uint32_t* outcomes, const std::uint32_t* draws, std::s
 
 void replace(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
              std::uint32_t* tallies, Stream& stream) {
-  const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  const std::size_t stride = padded(bins);
   for (Attempt* current = attempts; current < attempts + count; ++current, words += bins) {
     current->missing -=
         poisson_row(*current->proposal, bins, words, tallies + current->row * stride, stream);
@@ -144,7 +143,7 @@ void replace(Attempt* attempts, std::size_t count, std::size_t bins, const std::
 
 void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::uint32_t* words,
              std::uint32_t* tallies, std::uint32_t* scratch, Stream& stream) {
-  const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  const std::size_t stride = padded(bins);
   for (Attempt* current = attempts; current < attempts + count; ++current, words += bins) {
     const std::uint32_t total = poisson_row(*current->proposal, bins, words, scratch, stream);
     // Success is unpredictable, so it masks the additions rather than skipping them.
@@ -158,7 +157,7 @@ void attempt(Attempt* attempts, std::size_t count, std::size_t bins, const std::
 }
 
 void widen(const std::uint32_t* tallies, std::size_t rows, std::size_t bins, double* counts) {
-  const std::size_t stride = (bins + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
+  const std::size_t stride = padded(bins);
   const std::size_t whole = bins / kLanes * kLanes;
   for (std::size_t row = 0; row < rows; ++row, tallies += stride, counts += bins) {
     for (std::size_t i = 0; i < whole; i += kLanes) store(counts + i, load_as_doubles(tallies + i));

@@ -9,7 +9,8 @@
 
 namespace rmsgof {
 
-constexpr std::size_t padded(std::size_t words) {
+// Static, so that kernels may call it: see simd/dispatch.hpp.
+static constexpr std::size_t padded(std::size_t words) {
   return (words + Stream::kWidth - 1) / Stream::kWidth * Stream::kWidth;
 }
 

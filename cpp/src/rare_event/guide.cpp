@@ -39,6 +39,8 @@ class Guide final : public Statistic {
     return statistic_.scoring_nanoseconds(bins) + divergence_->scoring_nanoseconds(bins);
   }
 
+  bool is_callback() const override { return statistic_.is_callback(); }
+
  private:
   const Statistic& statistic_;
   std::shared_ptr<const Statistic> divergence_;

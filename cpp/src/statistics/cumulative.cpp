@@ -1,13 +1,13 @@
 // Statistics of the cumulative gap between observed and expected counts, for ordered bins.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <typeinfo>
 
 #include "limits/convergence.hpp"
 #include "linalg/tridiagonal.hpp"
 #include "linalg/vectors.hpp"
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/limit.hpp"
 #include "rmsgof/runtime.hpp"
@@ -37,7 +37,7 @@ void fold_gaps(const Tables& tables, std::span<double> values, Combine combine) 
 // Bounds the error in two tables' gaps together, as a share of the total. The errors of the fit add
 // up to 0, so those of all bins but the largest bound them.
 double gap_error(std::span<const double> expected, double relative_gap, double fit_error) {
-  const double epsilon = std::numeric_limits<double>::epsilon(), total = sum(expected);
+  const double epsilon = kEpsilon, total = sum(expected);
   const double others = total > 0 ? 1 - std::ranges::max(expected) / total : 0;
   return 2 * fit_error * others +
          epsilon * (8 + static_cast<double>(expected.size()) * relative_gap);

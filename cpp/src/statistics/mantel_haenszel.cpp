@@ -11,6 +11,7 @@
 #include "rmsgof/limit.hpp"
 #include "rmsgof/statistics.hpp"
 #include "runtime/require.hpp"
+#include "statistics/prepared.hpp"
 
 namespace rmsgof {
 namespace {
@@ -136,11 +137,7 @@ class MantelHaenszel final : public Statistic {
   }
 
   void score(const Tables& tables, std::span<double> values) const override {
-    const std::size_t step = tables.expected_stride() == 0 ? values.size() : 1;
-    for (std::size_t row = 0; row < values.size(); row += step) {
-      MantelHaenszelScorer(shape_, tables.expected_of(row))
-          .score(tables.slice(row, step).counts, values.subspan(row, step));
-    }
+    score_by_preparing(*this, tables, values);
   }
 
   std::unique_ptr<Scorer> prepare(std::span<const double> expected, bool) const override {

@@ -1,4 +1,4 @@
-// Statistics for which an exact test has a way of its own.
+// Statistics for which an exact test or a model has a way of its own.
 #pragma once
 
 #include "rmsgof/statistic.hpp"

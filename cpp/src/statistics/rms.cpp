@@ -37,8 +37,8 @@ class RmsLimit final : public Limit {
     const double largest = variances.empty() ? 0 : std::ranges::max(variances);
     if (largest < 1e-100) return false;
     const double squares = dot(variances, variances);
-    // (c - e)^2 - c has variance 2 e^2 and third cumulant 8 e^3 + 4 e^2, where a limit has no 4
-    // e^2.
+    // (c - e)^2 - c has variance 2 e^2 and third cumulant 8 e^3 + 4 e^2. The limit lacks the
+    // last term.
     double shift = kPerSkewness * std::sqrt(2 / squares) +
                    lattice_shift(largest, squares / (largest * largest));
     if (geometry_.table().fits_parameters() || !geometry_.table().fixes_total()) {

@@ -11,6 +11,7 @@
 #include "models/open_tail.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/require.hpp"
+#include "runtime/sizes.hpp"
 #include "statistics/one_sided.hpp"
 
 namespace rmsgof {
@@ -34,7 +35,7 @@ void check_batch(const TestBatch& batch, StatisticList statistics, Sampling samp
 }
 
 void check_batch(const TestBatch& batch, Sampling sampling) {
-  require(batch.bins > 0 && batch.bins <= kMaxBins, "bins must be between 1 and 200,000,000");
+  check_bin_count(batch.bins);
   require(batch.counts.size() % batch.bins == 0, "counts must hold whole rows");
   const Model* const model = batch.model;
   if (!model) {
@@ -108,9 +109,9 @@ void FittedBatch::scale_weights(const TestBatch& batch) {
     // The factor of an extreme mass could overflow, or lose digits by underflow.
     const bool extreme = !poisson && (mass < 1e-100 || mass > 1e100);
     // Growing by a piece at a time writes to main memory once, and not twice.
-    constexpr std::size_t kPiece = 2048;
-    for (std::size_t first = 0; first < bins; first += kPiece) {
-      const std::size_t end = std::min(first + kPiece, bins);
+    constexpr std::size_t kCachedBins = 2048;
+    for (std::size_t first = 0; first < bins; first += kCachedBins) {
+      const std::size_t end = std::min(first + kCachedBins, bins);
       expected_.resize(row * bins + end, factor);
       double* const out = &expected_[row * bins];
       for (std::size_t bin = first; bin < end && !weights.empty(); ++bin) {

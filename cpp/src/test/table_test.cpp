@@ -6,7 +6,7 @@
 #include "methods/exact.hpp"
 #include "methods/rare_event.hpp"
 #include "models/open_tail.hpp"
-#include "numeric/constants.hpp"
+#include "numeric/sums.hpp"
 #include "runtime/require.hpp"
 #include "runtime/text.hpp"
 #include "test/sparse_strata.hpp"
@@ -26,7 +26,7 @@ void note_refutation(Trial& trial, std::span<const std::size_t> hits) {
                                verdict,
                            hits[0]});
   } else if (const auto extra = static_cast<double>(table.extra_letters()); extra > 0) {
-    const auto seen = static_cast<double>(table.bins() - std::ranges::count(table.counts, 0.0));
+    const double seen = count_nonzero(table.counts);
     trial.notes.push_back(
         {TestNote::Kind::extra_letters, "observed has " + with_commas(seen) +
                                             " different letters although the model has only " +
@@ -85,9 +85,8 @@ void TableTester::add_fit_notes() {
     } else if (biased_) {
       trial.notes.push_back({TestNote::Kind::biased_bootstrap,
                              "the table is so sparse beside the model's parameters that p may be "
-                             "far too small; use a "
-                             "conditional model, such as Stratified(Independence(fixed=\"both\")), "
-                             "or pool some levels"});
+                             "far too small; use a conditional model, such as "
+                             "Stratified(Independence(fixed=\"both\")), or pool some levels"});
     }
     if (hit_step_limit_) {
       trial.notes.push_back({TestNote::Kind::step_limit,

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <map>
 #include <mutex>
 #include <tuple>
@@ -227,7 +228,8 @@ TestPlan plan_test(const TestBatch& batch, StatisticList statistics, const TestO
     seconds[method] *= static_cast<double>(rows) / static_cast<double>(sampled);
     plan.seconds += seconds[method] = std::max(seconds[method], longest[method]);
   }
-  plan.slowest = static_cast<TestMethod>(std::ranges::max_element(seconds) - seconds.begin());
+  if (plan.seconds > 0)
+    plan.slowest = static_cast<TestMethod>(std::ranges::max_element(seconds) - seconds.begin());
   return plan;
 }
 

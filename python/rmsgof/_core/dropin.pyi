@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 from rmsgof._arguments import Floats
 
 class Findings:
-    nan: bool
     invalid: bool
     impossible: bool
     infinite: bool

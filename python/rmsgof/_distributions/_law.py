@@ -47,7 +47,9 @@ class Law(Stored):
     """A continuous law, or the point mass at 0. Every function broadcasts over its argument."""
 
     _compiled: "core._Law"
-    #: The contour asked for. Pickles that name none get this default.
+    # Pickles that name none get this default.
+
+    #: The contour that was asked for.
     contour: str = "auto"
     #: Whether the tails have absolute accuracy only.
     _absolute = False

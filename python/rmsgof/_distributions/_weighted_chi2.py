@@ -13,7 +13,7 @@ from rmsgof._options import ContourName
 from rmsgof._warnings import warn
 
 _ARRAY = np.ndarray
-# The defaults, which are recognised by identity.
+# The defaults, which CPython interns, so that they can be recognised by identity.
 _ONE, _ZERO = 1, 0
 _AUTO: ContourName = "auto"
 
@@ -36,9 +36,10 @@ class WeightedChi2(Law):
     weights
         The w, of either sign. Zeros drop out. So do negative weights if all of them are below
         1e-15 of the largest weight, as the rounding noise of an eigenvalue solver is.
-    df, nc
-        Degrees of freedom (positive, not necessarily whole) and noncentralities: one number, or
-        one for each weight.
+    df
+        The degrees of freedom, positive and not necessarily whole: one number, or one per weight.
+    nc
+        The noncentralities, likewise.
     contour
         The path of the integral that gives the tails. ``"saddle"`` has relative accuracy in both
         tails, however far out. ``"ray"`` is the path of arXiv:1006.0042, Theorem 3.1, with
@@ -65,10 +66,10 @@ class WeightedChi2(Law):
     def __init__(
         self,
         weights: ArrayLike,
-        df: ArrayLike = _ONE,
-        nc: ArrayLike = _ZERO,
+        df: ArrayLike = 1,
+        nc: ArrayLike = 0,
         *,
-        contour: ContourName = _AUTO,
+        contour: ContourName = "auto",
     ) -> None:
         # A tail takes only microseconds, so the commonest call skips the conversions below.
         if df is _ONE and nc is _ZERO and contour is _AUTO and type(weights) is _ARRAY:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from rmsgof._arguments import flag, thread_count
 from rmsgof._extras import import_extra
 
-# A task on an executor cannot be called back, so its length bounds the wait after Ctrl-C.
+# A task on a cluster cannot be called back, so its length bounds the wait after Ctrl-C.
 _SECONDS_PER_TASK = 0.5
 # Enough to even out the workers' speeds.
 _TASKS_PER_WORKER = 4

@@ -74,6 +74,8 @@ def warn_of_raw_draws(data: Labelled, wanted: Wanted, *, is_column: bool) -> Non
         sign = "have many 1s and no 0"
     else:
         return
+    if not np.isfinite(values).all():
+        return  # The check of the counts names the value.
     least, most = int(values.min()), int(values.max())
     categories = f", range({least}, {most + 1})" * (least > 0 and wanted.kind != "values")
     warn(

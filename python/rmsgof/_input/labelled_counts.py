@@ -22,9 +22,9 @@ class LabelledCounts(np.ndarray[tuple[int, ...], np.dtype[np.int64]]):
     """
 
     __module__ = "rmsgof"
-    #: A range if the bins are 0, 1, ...; None for a view that NumPy derived.
+    #: The bins' labels: a range if they are 0, 1, ..., and None after a NumPy operation.
     labels: Sequence[Any] | None = None
-    #: The column that each axis came from, if the draws were a frame.
+    #: The column that each axis came from, if a frame was counted.
     names: tuple[Hashable, ...] = ()
     #: Whether `tally` chose the order of the last axis.
     _alphabetical = False

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -45,13 +45,13 @@ class Labelled(NamedTuple):
     values: NDArray[Any]
     labels: tuple[Labels | None, ...]
     from_pandas: bool = False
-    #: The order came from counting (first seen, or most frequent first), not from the user.
+    #: The order came from counting (first seen, most frequent first, a groupby), not from the user.
     accidental_order: bool = False
     #: For each of the last axes, its name, or the names of the levels of its pandas index.
     names: tuple[Labels, ...] = ()
     #: The argument that this was, for messages.
     name: str = "observed"
-    #: The last axis was sorted by `tally` or a groupby, which the user may not have noticed.
+    #: The last axis was sorted by `tally`, which the user may not have noticed.
     alphabetical: bool = False
     #: The last axis's labels may be row numbers that are left over from a larger frame.
     leftover: bool = False
@@ -98,6 +98,17 @@ def positions_in(name: str, own: Labels, wanted: Labels, other: str = "observed"
     if unknown := [label for label in wanted if label not in places]:
         raise ValueError(f"{other} has the label {show_labels(unknown)}, which {name} lacks")
     return [places[label] for label in wanted]
+
+
+def row_orders(given: Labelled, other: Labelled) -> Iterator[tuple[int, list[int]]]:
+    """Each batch axis that both label, with the order that puts `given`'s rows in `other`'s."""
+    for axis in range(-2, -1 - min(other.values.ndim, given.values.ndim), -1):
+        wanted = other.labels_against(given.labels[axis], axis)
+        own = given.labels_against(other.labels[axis], axis)
+        # One row with no label of its own serves every test.
+        shared = given.labels[axis] is None and given.values.shape[axis] == 1
+        if own is not None and wanted is not None and not shared:
+            yield axis, positions_in(given.name, own, wanted, other.name)
 
 
 def align(data: Labelled, wanted: Labels, axis: int = -1) -> Labelled:

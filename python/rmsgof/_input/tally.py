@@ -165,7 +165,7 @@ def _select(
         listed = list(by) if several and not (isinstance(by, tuple) and by in names) else [by]
         positions_of("by", tuple(listed))
         keys = [find("by", name) for name in listed]
-    if not keys and not isinstance(weights, list):
+    if not keys and not (isinstance(weights, list) and _are_names(weights, names, height)):
         raise ValueError("by is empty; name at least one column")
     return keys, amounts
 
@@ -218,7 +218,7 @@ def _read_weights(columns: list[Column], missing: str) -> tuple[Integers | None,
                 "whole counts between 0 and 2**53"
             )
         if values.sum(dtype=np.float64) > 2**62:
-            raise ValueError(f"{called} adds up to more than the limit of 2**53")
+            raise ValueError(f"{called} adds up to more than the limit of 2**62")
         parts.append(values.astype(np.int64))
     _report_missing("weights", int(np.sum(gaps)), missing)
     usable = ~np.logical_and.reduce(gaps)

@@ -12,22 +12,21 @@ from rmsgof._warnings import warn
 from rmsgof.models import Binomial, ExponentialFamily
 from rmsgof.models._family import Widened, pad
 from rmsgof.models._model import Model
-from rmsgof.models._specified import Frozen, as_model, is_distribution, separate_model
+from rmsgof.models._specified import Frozen, as_model, is_law, separate_model
 
 # A law is followed until this little mass is left, or for this many bins.
 _NEGLIGIBLE_MASS, _MOST_BINS = 1e-15, 1 << 16
 _NOTABLE_MASS = 1e-9
 
 
-def is_law(value: object) -> bool:
-    """Whether `value` is a rule that gives probabilities, and not a list of them."""
-    return value is None or isinstance(value, Model | type) or is_distribution(value)
+def is_law_or_uniform(value: object) -> bool:
+    return value is None or is_law(value)
 
 
 def read_actual(actual: object, model: object, sampling: str, bins: object) -> Labelled:
     """Check `actual` and list its bins, which are not yet aligned with those of `model`."""
     wanted = model._wanted._replace(axes=model._axes) if isinstance(model, Model) else Wanted()
-    law = as_model(actual, "actual") if is_law(actual) else None
+    law = as_model(actual, "actual") if is_law_or_uniform(actual) else None
     if law is None:
         if bins is not None:
             raise ValueError("bins is for an actual that is a law, and this one lists its bins")
@@ -65,7 +64,7 @@ def _read_law(law: Model, model: object, bins: int | None) -> Labelled:
         if values and not bins:
             wanted = max(max(values) - first + 1, 1)
         # A model that lists its bins without naming their values leaves only the order to go by.
-        by_value = is_law(model) or bool(values)
+        by_value = is_law_or_uniform(model) or bool(values)
     else:
         probabilities, first, beyond, by_value = _tabulate_model(law, wanted), 0, 0.0, False
     if wanted is not None:
@@ -83,7 +82,7 @@ def _read_law(law: Model, model: object, bins: int | None) -> Labelled:
 
 def _bins_of(model: object) -> tuple[int | None, list[int]]:
     """The number of bins, if `model` settles it, and their labels, if those are whole numbers."""
-    if is_law(model):
+    if is_law_or_uniform(model):
         return len(model.features) if isinstance(model, ExponentialFamily) else None, []
     listed = separate_model(model)
     labels = (listed.labels[-1] if listed.labels else None) or ()

@@ -45,19 +45,16 @@ def calibration(
     If `actual` satisfies the model, a share alpha of the p-values should be at most alpha.
     Otherwise that share is the power of the test, exactly as `gof_test` would run it.
 
+    `model`, `actual`, `draws`, `sampling` and `bins` are as in `rmsgof.power`. The arguments that
+    are not listed below describe the test, as in `gof_test`.
+
     Parameters
     ----------
-    model, actual, draws, sampling, bins
-        As in `rmsgof.power`.
-    statistic, method, stop_after
-        The test, as in `gof_test`.
     n_resamples
         The number of tables to test at each size.
     test_resamples
         The replicates of each test that simulates. With a fully specified model, one sample serves
         all the tables, and the default is 99,999. Otherwise each needs its own, and it is 999.
-    rng, workers, progress
-        As in `gof_test`.
 
     Returns
     -------

@@ -3,16 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats, Integers, float_array
+from rmsgof._arguments import Floats, Integers, float_array, number_or_array
 from rmsgof._planning.runs import ROUNDED_UP, binomial_variance
 from rmsgof._results.printed import Printed
-
-
-def plain(values: NDArray[Any]) -> Any:
-    """An array, or a Python number in place of one with no axes."""
-    return values if values.ndim else values.item()
 
 
 class Plan(Printed):
@@ -59,7 +54,9 @@ class CalibrationFields(Plan):
     def size(self, alpha: ArrayLike = 0.05) -> Any:
         """The share of p-values that are at most `alpha`, on the axes of `draws`, then `alpha`."""
         levels = _levels(alpha)
-        return plain(self._shares(np.broadcast_to(levels, self._shared.shape + levels.shape)))
+        return number_or_array(
+            self._shares(np.broadcast_to(levels, self._shared.shape + levels.shape))
+        )
 
     def stderr(self, alpha: ArrayLike = 0.05) -> Any:
         """The standard error of ``size(alpha)``, that of a shared null sample included."""
@@ -69,7 +66,7 @@ class CalibrationFields(Plan):
         shift = np.sqrt(levels * (1 - levels) / np.where(shared > 0, shared, np.inf))
         together = (self._shares(levels + shift) - self._shares(levels - shift)) / 2
         variance = binomial_variance(self.size(levels), self.n_resamples) + together**2
-        return plain(np.sqrt(variance))
+        return number_or_array(np.sqrt(variance))
 
     def _shares(self, levels: Floats) -> Floats:
         """`levels` has leading axes like those of `draws`."""

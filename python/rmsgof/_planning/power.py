@@ -1,18 +1,17 @@
 """The power of a test."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Seed, check_seed, one_of, probability, seed_key
+from rmsgof._arguments import Seed, check_seed, number_or_array, one_of, probability, seed_key
 from rmsgof._engine.job import SAMPLINGS
 from rmsgof._engine.workers import Workers
 from rmsgof._gof import StatisticLike
 from rmsgof._hints import hinting
-from rmsgof._options import MethodName, SamplingName
+from rmsgof._options import SamplingName
 from rmsgof._planning.conditional import conditional_power, replicates_per_table, seconds_to_test
-from rmsgof._planning.fields import plain
 from rmsgof._planning.noncentral import limit_curve, warn_of_poor_limit
 from rmsgof._planning.results import PowerResult
 from rmsgof._planning.runs import (
@@ -40,7 +39,7 @@ def power(
     *,
     statistic: StatisticLike = "rms",
     alpha: float = 0.05,
-    method: MethodName = "monte-carlo",
+    method: Literal["monte-carlo", "asymptotic"] = "monte-carlo",
     sampling: SamplingName = "multinomial",
     bins: int | None = None,
     n_resamples: int | None = None,
@@ -49,6 +48,8 @@ def power(
     progress: bool = False,
 ) -> PowerResult:
     """The chance that a test of `model` gives p <= `alpha` when the data come from `actual`.
+
+    `rng`, `workers` and `progress` are as in `gof_test`.
 
     Parameters
     ----------
@@ -67,7 +68,7 @@ def power(
     alpha
         The level of the test. A tie with the critical value does not reject.
     method
-        ``"monte-carlo"``, or ``"asymptotic"`` for the noncentral asymptotic distribution, which the
+        ``"monte-carlo"``, or ``"asymptotic"`` for the noncentral distribution, which the
         RMS statistics and those that are asymptotically chi-square have.
     sampling
         With ``"poisson"``, arrays hold unscaled means and `draws` may be None. Otherwise both are
@@ -78,8 +79,6 @@ def power(
     n_resamples
         The tables to draw from `actual`, and again from the model. By default 99,999, or 9,999 if
         the model fixes margins.
-    rng, workers, progress
-        As in `gof_test`.
 
     Returns
     -------
@@ -121,7 +120,7 @@ def power(
                 advance(len(estimates))
 
     def shaped(values: list[Any]) -> Any:
-        return plain(np.array(values, dtype=np.float64)[places].reshape(sizes.shape))
+        return number_or_array(np.array(values, dtype=np.float64)[places].reshape(sizes.shape))
 
     critical = [one.critical_value for one in estimates]
     return PowerResult(

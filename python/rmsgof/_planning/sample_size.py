@@ -3,7 +3,7 @@
 import itertools
 import math
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from rmsgof._engine.job import SAMPLINGS
 from rmsgof._engine.workers import Workers
 from rmsgof._gof import StatisticLike
 from rmsgof._hints import hinting
-from rmsgof._options import MethodName, SamplingName
+from rmsgof._options import SamplingName
 from rmsgof._planning.noncentral import Curve, limit_curve, warn_of_poor_limit
 from rmsgof._planning.power import METHODS, check_tables, estimate_power, warn_of_cost
 from rmsgof._planning.results import SampleSizeResult
@@ -39,7 +39,7 @@ def sample_size(
     power: float = 0.8,
     alpha: float = 0.05,
     statistic: StatisticLike = "rms",
-    method: MethodName = "monte-carlo",
+    method: Literal["monte-carlo", "asymptotic"] = "monte-carlo",
     sampling: SamplingName = "multinomial",
     bins: int | None = None,
     max_draws: int | None = None,
@@ -51,7 +51,7 @@ def sample_size(
     """The number of observations at which a test of `model` reaches `power` against `actual`.
 
     The other arguments are those of `rmsgof.power`. The search gives up at `max_draws`: by default
-    10**12 by simulation, and 2**53 by the asymptotic distribution.
+    ``10**12`` by simulation, and ``2**53`` with ``method="asymptotic"``.
 
     With few bins and few observations, power rises in a sawtooth, so a size just above the answer
     can fall short again. `rmsgof.power` with a range of `draws` shows the teeth.

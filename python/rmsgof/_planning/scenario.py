@@ -4,14 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmsgof._arguments import Floats, float_array, real_number, whole_number
+from rmsgof._arguments import Floats, float_array, number_or_array, real_number, whole_number
 from rmsgof._core.random import Sampling, multinomial_sampler, poisson_sampler
 from rmsgof._core.statistics import Statistic as Native
 from rmsgof._engine.job import Job, Outcome, Settings
 from rmsgof._engine.run import run_job
 from rmsgof._engine.workers import Workers
-from rmsgof._planning.actual import is_law, read_actual
-from rmsgof._planning.fields import plain
+from rmsgof._planning.actual import is_law_or_uniform, read_actual
 from rmsgof._planning.fit import Fit
 from rmsgof._planning.runs import Key, subkey
 from rmsgof._problem import read_problem
@@ -58,7 +57,7 @@ class Scenario(NamedTuple):
         fit = _fit_of(job)
         truth, null_total = pad(job.counts, fit.counts.shape[1]), fit.expected.sum()
         truth = truth / truth.sum()
-        given_draws = None if sampling != "poisson" or is_law(actual) else total
+        given_draws = None if sampling != "poisson" or is_law_or_uniform(actual) else total
         if sampling == "poisson" and job.family is None:
             truth *= (given_draws or null_total) / null_total
             given_draws = float(null_total)
@@ -90,7 +89,7 @@ class Scenario(NamedTuple):
         """The fields that the result of every plan has."""
         sampling = self.population.sampling
         return {
-            "draws": plain(draws if sampling == "poisson" else draws.astype(np.int64)),
+            "draws": number_or_array(draws if sampling == "poisson" else draws.astype(np.int64)),
             "model": self.model_name,
             "statistic_name": self.population.statistic.name,
             "method": method,

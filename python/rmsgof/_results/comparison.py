@@ -50,7 +50,7 @@ class Comparison(Printed, Mapping[str, GofResult]):
     @property
     def qvalue(self) -> Numbers:
         """Benjamini and Hochberg's adjustment of `pvalue`, over a batch's tests."""
-        qvalue = benjamini_hochberg(np.asarray(self.pvalue)).reshape(np.shape(self.pvalue))
+        qvalue = benjamini_hochberg(np.asarray(self.pvalue))
         return qvalue if qvalue.ndim else float(qvalue)
 
     def to_frame(self) -> "DataFrame":

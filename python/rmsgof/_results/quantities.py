@@ -74,6 +74,13 @@ def spread(values: Any, tested: Any, gap: Any = np.nan) -> Any:
     return every
 
 
+def unsorted(values: Any, order: Any) -> Any:
+    """Rows back in the user's order of the bins, if the model sorted them by `order`."""
+    return (
+        values if order is None else np.take_along_axis(values, np.argsort(order, axis=1), axis=1)
+    )
+
+
 def _found(result: "ResultFields", key: str) -> tuple[Any, str]:
     if key not in result._found:
         result._found[key] = _find(result, key)
@@ -101,8 +108,7 @@ def _find(result: "ResultFields", key: str) -> tuple[Any, str]:
     if key in _OF_BINS:
         places = None if job.family is None else job.family.places
         values = values[:, slice(result._layout.bins) if places is None else places]
-        if order is not None:
-            values = np.take_along_axis(values, np.argsort(order, axis=1), axis=1)
+        values = unsorted(values, order)
     return values, refusal
 
 

@@ -9,7 +9,7 @@ from rmsgof._core.engine import NoteKind
 from rmsgof._engine.job import METHOD_NAMES, Note, Outcome, Report
 from rmsgof._input.counts import untested_note
 from rmsgof._problem import Problem
-from rmsgof._results.quantities import spread
+from rmsgof._results.quantities import spread, unsorted
 from rmsgof._results.result import GofResult
 from rmsgof._warnings import warn
 
@@ -76,7 +76,7 @@ def results_of(problem: Problem, report: Report, asked: str) -> list[GofResult]:
         fields["_notes"] = first_notes + notes.get(i, ())
         fields["statistic_name"] = native.name
         fields["_additive"] = statistic if native.is_additive else None
-        # The arrays are read-only already, and the constructor would take long to check.
+        # The arrays are read-only already, and `_set` would take long to go over them.
         results.append(result := object.__new__(GofResult))
         object.__setattr__(result, "__dict__", fields)
     return results
@@ -143,8 +143,7 @@ def _expected_fields(problem: Problem, expected: Floats, order: Integers | None)
         beyond = np.maximum(counts.sum(axis=1) - expected.sum(axis=1), 0)[:, None]
     if len(expected) != len(counts):
         expected = np.broadcast_to(expected, counts.shape)
-    if order is not None:
-        expected = np.take_along_axis(expected, np.argsort(order, axis=1), axis=1)
+    expected = unsorted(expected, order)
     if problem.skipped:
         tested = problem.skipped[1]
         expected = spread(expected, tested)

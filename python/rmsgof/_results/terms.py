@@ -5,7 +5,7 @@ import numpy as np
 from rmsgof._arguments import Floats
 from rmsgof._core.random import Sampling
 from rmsgof._results.fields import ResultFields
-from rmsgof._results.quantities import spread
+from rmsgof._results.quantities import spread, unsorted
 
 
 def terms_of(result: ResultFields) -> Floats | None:
@@ -23,7 +23,6 @@ def terms_of(result: ResultFields) -> Floats | None:
         counts, expected, totals = counts[tested], expected[tested], totals[tested]
     native = result._additive._native(Sampling[result.sampling])
     # Format 1 stored those values for an open tail's bins too.
-    terms: Floats = spread(native.with_tail_bins(bins).terms(counts, expected, totals), tested)
-    if order is not None:
-        terms = np.take_along_axis(terms, np.argsort(order, axis=1), axis=1)
+    ranked = spread(native.with_tail_bins(bins).terms(counts, expected, totals), tested)
+    terms: Floats = unsorted(ranked, order)
     return terms.reshape(result._observed.shape)

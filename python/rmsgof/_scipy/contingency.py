@@ -42,10 +42,10 @@ def chi2_contingency(
     lambda_
         The statistic, as for `power_divergence`; None is Pearson's.
     method
-        None or ``"asymptotic"`` for the chi-square approximation. The others hold both margins of a
-        two-way table of counts fixed, and use `gof_test`: ``"exact"``, ``"monte-carlo"``,
-        ``"auto"``, `scipy.stats.MonteCarloMethod` and `scipy.stats.PermutationMethod`. As in SciPy,
-        the last two need ``correction=False`` and no `lambda_`, and report `dof` as NaN.
+        None or ``"asymptotic"`` for the chi-square approximation. Any other name that `gof_test`
+        takes holds both margins of a two-way table of counts fixed. So do SciPy's
+        `MonteCarloMethod` and `PermutationMethod`, which as in SciPy need ``correction=False`` and
+        no `lambda_`, and report `dof` as NaN.
 
     Returns
     -------

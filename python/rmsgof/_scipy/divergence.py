@@ -63,9 +63,9 @@ def chisquare(
     keepdims
         Keep the axes of the bins in the results, with length 1.
     method
-        None or ``"asymptotic"`` for the chi-square approximation. ``"exact"``, ``"monte-carlo"``,
-        ``"auto"`` and `scipy.stats.MonteCarloMethod` (which sets `n_resamples` and `rng`) use
-        `gof_test`, and need whole counts, equal totals and ``ddof=0``.
+        None or ``"asymptotic"`` for the chi-square approximation. Any other name that
+        `gof_test` takes, or a `scipy.stats.MonteCarloMethod` (which sets `n_resamples` and `rng`),
+        needs whole counts, equal totals and ``ddof=0``.
 
     Returns
     -------

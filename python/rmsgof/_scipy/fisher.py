@@ -68,7 +68,7 @@ def fisher_exact(
         one_of("alternative", alternative, ALTERNATIVES)
         if alternative != "two-sided" and counts.shape != (2, 2):
             raise ValueError("alternative must be the default (None) unless table has shape (2, 2)")
-    options = _options(method, float(checked.totals[0]))
+    options = {} if method is None else options_for(method, float(checked.totals[0]))
     statistic = np.float64(_odds_ratio(counts) if as_odds else _probability(counts))
     if not checked.totals[0]:
         result = SignificanceResult(statistic, np.float64(1))
@@ -80,12 +80,6 @@ def fisher_exact(
     result = SignificanceResult(statistic, np.float64(found.pvalue))
     result.method, result.stderr = found.method, found.stderr
     return result
-
-
-def _options(method: Any, draws: float) -> dict[str, Any]:
-    if method is None or (isinstance(method, str) and method == "asymptotic"):
-        return {"method": method} if method else {}
-    return options_for(method, draws)
 
 
 def _test(data: Labelled, options: dict[str, Any]) -> GofResult:

@@ -25,10 +25,10 @@ def power_of(lambda_: object) -> float:
     return POWERS[lambda_]
 
 
-def refuse_invalid(**arguments: NDArray[Any] | None) -> None:
+def refuse_invalid(**arguments: NDArray[Any]) -> None:
     """Raise for the first negative or infinite frequency, or else for totals that overflow."""
     for name, values in arguments.items():
-        if values is not None and (bad := (values < 0) | np.isinf(values)).any():
+        if (bad := (values < 0) | np.isinf(values)).any():
             place = tuple(np.argwhere(bad)[0].tolist())
             raise ValueError(
                 f"all values in {name} must be nonnegative and finite, but it holds "

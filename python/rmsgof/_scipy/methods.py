@@ -4,7 +4,7 @@ import math
 import sys
 from typing import Any
 
-_NAMES = ("auto", "monte-carlo", "exact", "rare-event")
+_NAMES = ("asymptotic", "auto", "monte-carlo", "exact", "rare-event")
 
 
 def is_asymptotic(method: object) -> bool:
@@ -32,7 +32,7 @@ def options_for(method: Any, draws: float | None = None) -> dict[str, Any]:
         return _simulation(method.n_resamples, rng)
     classes = "MonteCarloMethod" + ("" if draws is None else " or PermutationMethod")
     raise ValueError(
-        f"method={method!r} is not recognized; it must be 'asymptotic', "
+        f"method={method!r} is not recognized; it must be "
         f"{', '.join(map(repr, _NAMES))} or an instance of SciPy's {classes}"
     )
 

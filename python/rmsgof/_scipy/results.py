@@ -20,7 +20,7 @@ class _TableFields(NamedTuple):
 class Provenance:
     """Attributes that stay out of the tuple."""
 
-    #: ``"asymptotic"``, ``"monte-carlo"``, ``"exact"`` or ``"rare-event"``.
+    #: The method that ran, as in `GofResult`.
     method: str = "asymptotic"
     #: The standard error of a Monte Carlo p-value; otherwise 0.
     stderr: Any = 0.0

@@ -13,9 +13,8 @@ from rmsgof._input.containers import separate
 from rmsgof._input.labels import PROBABILITIES, Labelled, Labels, Wanted, align
 from rmsgof._results.result import GofResult
 from rmsgof._scipy.frequencies import axes_of, bins_last, common_shape, labelled_as_given, read
-from rmsgof._scipy.methods import is_asymptotic, options_for
-from rmsgof.models._model import Model
-from rmsgof.models._specified import as_model, is_distribution
+from rmsgof._scipy.methods import options_for
+from rmsgof.models._specified import as_model, is_law
 
 
 def rms_test(
@@ -68,14 +67,14 @@ def rms_test(
             "rms_test takes no ddof: its limit law depends on what was fitted, not just on how "
             "many parameters; pass a model from rmsgof.models as f_exp"
         )
-    chosen = {"method": "asymptotic"} if is_asymptotic(method) else options_for(method)
-    options |= {name: value for name, value in chosen.items() if value is not None}
-    is_law = isinstance(f_exp, Model | type) or is_distribution(f_exp)
-    wanted = as_model(f_exp, "f_exp")._wanted if is_law else Wanted()
-    table_axes = as_model(f_exp, "f_exp")._axes if is_law else 1
+    chosen = options_for("asymptotic" if method is None else method)
+    options = {name: value for name, value in chosen.items() if value is not None} | options
+    law = as_model(f_exp, "f_exp") if is_law(f_exp) else None
+    wanted = Wanted() if law is None else law._wanted
+    table_axes = 1 if law is None else law._axes
     observed, gaps = _read("f_obs", f_obs, wanted, nan_policy)
     poisson = options.get("sampling") == "poisson"
-    if is_law or (f_exp is None and (poisson or not gaps)):
+    if law is not None or (f_exp is None and (poisson or not gaps)):
         if gaps:
             raise ValueError(
                 "f_obs has masked or omitted bins, which this model cannot leave out; "

@@ -90,6 +90,9 @@ class FreeHead(Model):
     def _align(self, data: Labelled, head: int = 0) -> Labelled:
         return self.model._align(data, head + self.k)
 
+    def _name_on(self, layout: Layout) -> str:
+        return f"FreeHead(k={self.k}, model={self.model._name_on(layout)})"
+
     def _family(self, counts: Floats, layout: Layout, first: int) -> Family:
         if self.k >= counts.shape[1]:
             raise ValueError(

@@ -238,7 +238,7 @@ def separate_model(model: object) -> Labelled:
     """Split probabilities from their labels, with a message that lists what a model may be."""
     several = model.values() if isinstance(model, dict) else model
     if isinstance(several, list | tuple | ValuesView) and any(
-        isinstance(x, Model | type) or is_distribution(x) for x in islice(several, 10)
+        is_law(x) for x in islice(several, 10)
     ):
         raise TypeError(
             "model takes one model; test each in a call of its own, as in [gof_test(observed, m) "
@@ -285,6 +285,11 @@ def as_model(model: object, name: str = "model") -> Model:
     if isinstance(model, type) or getattr(model, "numargs", False):
         raise TypeError(f"{name} must be frozen with its parameters, as in scipy.stats.poisson(3)")
     return Frozen(model, name)
+
+
+def is_law(value: object) -> bool:
+    """Whether `value` is a rule that gives probabilities, and not a list of them."""
+    return isinstance(value, Model | type) or is_distribution(value)
 
 
 def check_bin_count(name: str, own: int, bins: int, other: str = "observed") -> None:

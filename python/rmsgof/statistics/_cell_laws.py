@@ -6,7 +6,7 @@ import numpy as np
 
 from rmsgof._arguments import Floats, Integers, one_of, whole_number
 from rmsgof._input.containers import separate
-from rmsgof._input.labels import positions_in
+from rmsgof._input.labels import positions_in, row_orders
 from rmsgof._input.weights import check_weights
 from rmsgof.models._model import Model
 
@@ -40,6 +40,8 @@ def read_laws(
             if set(own) != set(wanted):
                 raise ValueError("actual and model have different labels; list every bin in both")
             true = true[..., positions_in("actual", own, wanted)]
+        for axis, order in row_orders(other, given):
+            true, true_sums = true.take(order, axis), true_sums.take(order, axis + 1)
     if not poisson:
         null, true = null / null_sums[..., None], true / true_sums[..., None]
     try:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats
+from rmsgof._arguments import Floats, number_or_array
 from rmsgof._options import SamplingName
 from rmsgof.statistics._cell_laws import LikelyCounts, read_laws
 from rmsgof.statistics._lookup import NAMED
@@ -42,7 +42,7 @@ def g_moments(
     found = np.empty((2, *null.shape[:-1]))
     for row in np.ndindex(null.shape[:-1]):
         found[:, *row] = _of_one_table(null[row] * (total or 1), true[row] * (total or 1), total)
-    return GMoments(*(x if x.ndim else float(x) for x in found))
+    return GMoments(*map(number_or_array, found))
 
 
 def _of_one_table(null: Floats, true: Floats, draws: int | None) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsgof._arguments import Floats
+from rmsgof._arguments import Floats, number_or_array
 from rmsgof._options import SamplingName
 from rmsgof.statistics._cell_laws import read_laws
 
@@ -58,7 +58,7 @@ def pearson_moments(
             moments = _multinomial_moments(null, true, total)
     # With probabilities near the least double, a sum can overflow and then meet its negative.
     results = (np.where(refuted | np.isnan(x), np.inf, np.maximum(x, 0.0)) for x in moments)
-    return PearsonMoments(*(x if x.ndim else float(x) for x in results))
+    return PearsonMoments(*map(number_or_array, results))
 
 
 def _poisson_moments(null: Floats, true: Floats) -> tuple[Floats, Floats]:

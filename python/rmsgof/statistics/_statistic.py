@@ -19,7 +19,7 @@ class Statistic(Specification):
     __module__ = "rmsgof.statistics"
 
     #: Whether swapping two bins with the same expected count can change the value.
-    _reads_order = False
+    _reads_order: bool = False
 
     @property
     def name(self) -> str:

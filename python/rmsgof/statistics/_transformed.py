@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 from rmsgof._arguments import one_of, real_number, whole_number
 from rmsgof._core.counts import MAX_BINS
-from rmsgof._core.factories import FACTORIES, MAX_SMOOTHING_STEPS, Grouping, Moments
+from rmsgof._core.factories import MAX_SMOOTHING_STEPS, Grouping, Moments
 from rmsgof._core.random import Sampling
 from rmsgof._core.statistics import Statistic as Native
 from rmsgof._input.counts import Layout
 from rmsgof.statistics._lookup import as_statistic
+from rmsgof.statistics._mantel_haenszel import MantelHaenszel
 from rmsgof.statistics._statistic import Statistic, compiled
 
 
@@ -24,6 +25,8 @@ class Transformed(Statistic):
 
     def _set_with_inner(self, statistic: object, **arguments: Any) -> None:
         self._set(statistic=statistic, **arguments, _inner=as_statistic(statistic))
+        if isinstance(self._inner, MantelHaenszel):
+            raise ValueError('"cmh" cannot be an inner statistic: it needs the strata as they are')
         # An inner statistic that cannot be used is refused now, and not at the first test.
         self._native()
 
@@ -86,10 +89,8 @@ class Grouped(Transformed):
 
     def _native(self, sampling: Sampling = Sampling.multinomial) -> Native:
         by, moments = Grouping[self.by], Moments[self.moments]
-        native: Native = FACTORIES["grouped"](
-            self._inner._native(sampling), self.groups, by, moments, self.bandwidth
-        )
-        return native
+        inner = self._inner._native(sampling)
+        return compiled("grouped", inner, self.groups, by, moments, self.bandwidth)
 
 
 class Smoothed(Transformed):

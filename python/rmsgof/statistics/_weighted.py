@@ -38,6 +38,10 @@ class WeightedRMS(Statistic):
             raise ValueError(f"weights must be at most 1e200, not {checked.max():g}; scale them")
         self._set(weights=checked.reshape(values.shape).copy(), _labels=labels)
 
+    @property
+    def _reads_order(self) -> bool:  # type: ignore[override]
+        return not any(self._labels) and bool(self.weights.min() < self.weights.max())
+
     def _native(self, sampling: Sampling = Sampling.multinomial) -> Native:
         return compiled("rms", self.weights)
 

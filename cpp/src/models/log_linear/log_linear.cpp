@@ -179,8 +179,8 @@ class LogLinear final : public Model {
     }
   }
 
-  // If the likelihood has no maximum inside the model, some empty cells fall towards 0 as 1 /
-  // passes or faster. Those that have halved in two doublings running are set to 0, and the rest
+  // If the likelihood has no maximum inside the model, some empty cells fall towards 0, at least
+  // as 1 / passes. Those that have halved in two doublings running are set to 0, and the rest
   // converge.
   void finish(std::span<const double> counts, std::span<double> fitted,
               std::vector<double>& scratch) const {

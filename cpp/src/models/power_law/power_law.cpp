@@ -1,7 +1,6 @@
 // A power law with an open tail, after a head that is fitted exactly.
 #include <algorithm>
 #include <cmath>
-#include <typeinfo>
 
 #include "engine/occupied.hpp"
 #include "models/head_geometry.hpp"
@@ -12,6 +11,7 @@
 #include "rmsgof/models.hpp"
 #include "rmsgof/statistics.hpp"
 #include "runtime/require.hpp"
+#include "statistics/recognised.hpp"
 
 namespace rmsgof {
 namespace {
@@ -155,9 +155,7 @@ class PowerLaw final : public Model {
   }
 
   std::shared_ptr<Statistic> own_form_of(const Statistic& statistic) const override {
-    static const auto distance = kolmogorov_smirnov();
-    const Statistic& plain = *distance;
-    return typeid(statistic) == typeid(plain) ? std::make_shared<TailDistance>(fitter_) : nullptr;
+    return is_kolmogorov_smirnov(statistic) ? std::make_shared<TailDistance>(fitter_) : nullptr;
   }
 
   bool refits(Sampling sampling) const override {

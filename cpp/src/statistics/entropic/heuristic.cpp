@@ -1,7 +1,7 @@
 // Chen's (3.7). Moments fall geometrically, so a few orders settle the sum for any alphabet.
 #include <cmath>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/entropic.hpp"
 #include "statistics/entropic/heuristic_limit.hpp"
@@ -94,7 +94,7 @@ class Heuristic final : public UnlabelledStatistic {
       squares += std::pow(static_cast<double>(order) * moments[order - 1], 2);
     }
     const double summands = std::min(static_cast<double>(expected.size()), 2048.0);
-    const double rounding = std::numeric_limits<double>::epsilon() * (2 + std::sqrt(summands));
+    const double rounding = kEpsilon * (2 + std::sqrt(summands));
     const double shift = (rounding + error) * (std::sqrt(squares) + 16 * std::sqrt(value));
     return 4 * shift * (std::sqrt(value) + shift);
   }

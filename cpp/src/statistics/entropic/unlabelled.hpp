@@ -7,6 +7,7 @@
 
 #include "numeric/sort_counts.hpp"
 #include "rmsgof/statistic.hpp"
+#include "statistics/prepared.hpp"
 
 namespace rmsgof {
 
@@ -16,14 +17,7 @@ class UnlabelledStatistic : public Statistic {
   /// Scores the counts in order of rank, so that relabelling cannot change even the rounding.
   void score(const Tables& tables, std::span<double> values) const final {
     const std::vector<double> ranked = ranked_rows(tables.counts, tables.bins);
-    for (std::size_t first = 0, last = 0; first < values.size(); first = last) {
-      const auto expected = tables.expected_of(first);
-      last = tables.expected_stride() == 0 ? values.size() : first + 1;
-      while (last < values.size() && std::ranges::equal(expected, tables.expected_of(last))) ++last;
-      prepare(expected, false)
-          ->score({&ranked[first * tables.bins], (last - first) * tables.bins},
-                  values.subspan(first, last - first));
-    }
+    score_by_preparing(*this, {tables.bins, ranked, tables.expected}, values);
   }
 
   std::unique_ptr<Scorer> prepare(std::span<const double> expected, bool sparse) const override = 0;

@@ -64,10 +64,6 @@ class SymmetricG final : public Cellwise<&CellwiseKernels::symmetric_g> {
   }
 };
 
-double possible_bins(std::span<const double> expected) {
-  return static_cast<double>(expected.size() - std::ranges::count(expected, 0.0));
-}
-
 // With n possible bins, D^2 + n approaches the chi-square law both as the counts grow and as the
 // bins do.
 class ZeltermanLimit final : public ChiSquareLimit {
@@ -83,13 +79,13 @@ class ZeltermanLimit final : public ChiSquareLimit {
     // A Poisson cell's term has variance 2 and third cumulant 8 + 4 / e. Chi-square's has 8.
     double extra = 0;
     for (const double expected : table.expected) extra += expected > 0 ? 4 / expected : 0;
-    if (extra <= kMostExtraSkewness * std::pow(2 * possible_bins(table.expected), 1.5)) return {};
+    if (extra <= kMostExtraSkewness * std::pow(2 * count_nonzero(table.expected), 1.5)) return {};
     return "too few draws are expected to share a bin with another, or some bins are too rare";
   }
 
  private:
   double to_chi_square(double value) const override {
-    return std::max(value + possible_bins(geometry().table().expected), 0.0);
+    return std::max(value + count_nonzero(geometry().table().expected), 0.0);
   }
 };
 
@@ -123,7 +119,7 @@ class Zelterman final : public Cellwise<&CellwiseKernels::zelterman> {
 };
 
 double centre_of(std::span<const double> expected) {
-  return std::max(possible_bins(expected) - 1, 0.0);
+  return std::max(count_nonzero(expected) - 1, 0.0);
 }
 
 // Both tails of the chi-square law.

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "numeric/constants.hpp"
@@ -137,7 +136,7 @@ class Groups final : public Transform {
     const auto squares = std::span(out).last(totals_.size());
     for (std::size_t i = 0; i < table.cells.size(); ++i) {
       const std::uint32_t k = group_of_[table.cells[i]];
-      if (k == Ranking::kUnranked) return std::numeric_limits<double>::infinity();
+      if (k == Ranking::kUnranked) return kInfinity;
       const Detail cell = details_.empty() ? Detail{1, 0} : details_[table.cells[i]];
       const double count = table.counts[i];
       if (moments_ != Moments::variance) out[k] += cell.weight * count;

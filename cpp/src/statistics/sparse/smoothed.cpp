@@ -2,8 +2,8 @@
 // over the ranks, and the expected counts are its fixed point.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "rmsgof/limit.hpp"
 #include "rmsgof/sparse.hpp"
 #include "runtime/require.hpp"
@@ -65,7 +65,7 @@ class Smoother final : public Transform {
   }
 
   double error(double fit_error) const override {
-    const double rounding = 2 * std::numeric_limits<double>::epsilon();
+    const double rounding = 2 * kEpsilon;
     return fit_error + (fit_error + rounding) * static_cast<double>(steps_);
   }
 
@@ -85,7 +85,7 @@ class Smoother final : public Transform {
     std::vector<std::pair<std::size_t, double>> occupied(table.cells.size());
     for (std::size_t i = 0; i < occupied.size(); ++i) {
       occupied[i] = {rank_of_[table.cells[i]], table.counts[i]};
-      if (occupied[i].first == Ranking::kUnranked) return std::numeric_limits<double>::infinity();
+      if (occupied[i].first == Ranking::kUnranked) return kInfinity;
     }
     std::ranges::sort(occupied);
     const std::size_t most = std::min(ranking_.size(), occupied.size() * (2 * steps_ + 1));

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "numeric/constants.hpp"
 #include "numeric/sums.hpp"
 #include "rmsgof/limit.hpp"
 #include "rmsgof/runtime.hpp"
+#include "statistics/prepared.hpp"
 #include "statistics/sparse/ranking.hpp"
 
 namespace rmsgof {
@@ -108,7 +109,7 @@ class SpectrumScorer final : public Scorer {
       if (cell_class != Ranking::kUnranked) {
         builder.add(cell_class, counts[i]);
       } else if (counts[i] > 0) {
-        return std::numeric_limits<double>::infinity();
+        return kInfinity;
       }
     }
     return rule_ ? rule_(builder.finish()) : 0;
@@ -122,23 +123,19 @@ class SpectrumScorer final : public Scorer {
 }  // namespace
 
 void SpectrumStatistic::score(const Tables& tables, std::span<double> values) const {
-  const std::size_t run = tables.expected_stride() == 0 ? values.size() : 1;
-  for (std::size_t row = 0; row < values.size(); row += run) {
-    const Tables own = tables.slice(row, run);
-    SpectrumScorer(*this, own.expected).score(own.counts, values.subspan(row, run));
-  }
+  score_by_preparing(*this, tables, values);
 }
 
 std::unique_ptr<Scorer> SpectrumStatistic::prepare(std::span<const double> expected, bool) const {
   return std::make_unique<SpectrumScorer>(*this, expected);
 }
 
-// Equal spectra give equal bits. Beyond that, a log-likelihood moves by |c - e| times the relative
-// error of e in each cell, and the Cauchy-Schwarz inequality bounds the sum.
 std::unique_ptr<Limit> SpectrumStatistic::asymptotic_limit(const Geometry&) const {
   return no_limit("the likelihood ratio of a mixture has no chi-square limit");
 }
 
+// Equal spectra give equal bits. Beyond that, a log-likelihood moves by |c - e| times the relative
+// error of e in each cell, and the Cauchy-Schwarz inequality bounds the sum.
 double SpectrumStatistic::tie_width(double value, std::span<const double> expected,
                                     double fit_error) const {
   const double total = sum(expected), size = std::abs(value) + 1;

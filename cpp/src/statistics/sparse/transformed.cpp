@@ -1,9 +1,9 @@
 #include "statistics/sparse/transformed.hpp"
 
-#include <limits>
 #include <map>
 #include <stdexcept>
 
+#include "numeric/constants.hpp"
 #include "rmsgof/runtime.hpp"
 #include "runtime/require.hpp"
 
@@ -15,7 +15,7 @@ constexpr std::size_t kCellsWorthACall = 4096;
 
 // What a table's value starts from, before those of its parts are added.
 double refutation(const Transform& transform, std::span<const double> counts) {
-  return transform.ranking().refuted_by(counts) ? std::numeric_limits<double>::infinity() : 0;
+  return transform.ranking().refuted_by(counts) ? kInfinity : 0;
 }
 
 class TransformedScorer final : public Scorer {
