@@ -144,6 +144,7 @@ def test_two_models_on_one_axes_are_told_apart(ax, bins, laws):
         == 2
     )
     assert len(ax.get_title().splitlines()) == 2
+    ax.set_xscale("linear")  # Or matplotlib 3.8 warns while it clears shared axes.
     ax.clear()
     assert "expected" in results[0].plot(ax).get_legend_handles_labels()[1]
 

@@ -304,7 +304,8 @@ def _refuse_fractions(name: str, frame: Frame, keys: list[Column], counts: list[
         and (fractions.round(3) == fractions).all()
         and frame.library != "pyarrow"
     ):
-        option = "thousands='.', decimal=','" if frame.library == "pandas" else "infer_schema=False"
+        is_pandas = frame.library == "pandas"
+        option = "thousands='.', decimal=','" if is_pandas else "infer_schema_length=0"
         message += f". If the point marks thousands, use read_csv(path, {option})"
     if whole := [x for x in counts if x.is_whole]:
         if not keys and len(whole) <= 2:

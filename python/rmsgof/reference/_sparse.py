@@ -179,7 +179,8 @@ def best_mixture_likelihood(counts: Floats) -> float:
 
 def _best_weights(likelihoods: Floats, shares: Floats) -> Floats:
     """Maximise shares @ log(likelihoods @ weights), by Newton's method as in Wang (2007)."""
-    from scipy.optimize import nnls
+    # SciPy 1.15's nnls stops short of the minimum on columns as alike as these.
+    from scipy.optimize import lsq_linear
 
     def height(weights: Floats) -> float:
         with np.errstate(divide="ignore"):
@@ -191,7 +192,8 @@ def _best_weights(likelihoods: Floats, shares: Floats) -> Floats:
         # For weights that add up to 1, the quadratic model is minus |gaps @ weights|^2 / 2.
         gaps = np.sqrt(shares)[:, None] * (likelihoods / (likelihoods @ weights)[:, None] - 2)
         target = np.append(np.zeros(len(shares)), 1.0)
-        proposal = nnls(np.vstack([gaps, np.ones(size)]), target, maxiter=100 * size)[0]
+        system = np.vstack([gaps, np.ones(size)])
+        proposal = lsq_linear(system, target, (0, np.inf), "bvls", tol=1e-14).x.clip(0)
         proposal /= proposal.sum()
         best = max((weights + (proposal - weights) / 2**k for k in range(8)), key=height)
         if height(best) <= height(weights) + 1e-15:

@@ -35,14 +35,15 @@ Doubles converge(ScalingPlan plan, const Doubles* targets, int passes, double to
     change = Doubles{};
     const Doubles* target = targets;
     for_each_margin_cell(plan, cells,
-                         [&](const std::uint32_t* members, std::size_t group,
-                             Doubles total) __attribute__((always_inline)) {
-                           const Doubles ratio = open & (total > 0.0) ? *target / total : splat(1);
-                           ++target;
-                           const Doubles own = abs(ratio - 1.0);
-                           change = own > change ? own : change;
-                           for (std::size_t i = 0; i < group; ++i) cells[members[i]] *= ratio;
-                         });
+                         [&](const std::uint32_t* members, std::size_t group, Doubles total)
+                             __attribute__((always_inline)) {
+                               const Doubles ratio =
+                                   (open & (total > 0.0)) ? *target / total : splat(1);
+                               ++target;
+                               const Doubles own = abs(ratio - 1.0);
+                               change = own > change ? own : change;
+                               for (std::size_t i = 0; i < group; ++i) cells[members[i]] *= ratio;
+                             });
     any_open = false;
     for (std::size_t lane = 0; lane < kLanes; ++lane) any_open |= change[lane] > tolerance;
   }
