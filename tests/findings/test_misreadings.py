@@ -191,3 +191,15 @@ def test_unlabelled_weights_warn_of_an_unchosen_order():
         rmsgof.gof_test(counts, statistic=rmsgof.statistics.WeightedRMS([1, 5, 9]))
     labelled = rmsgof.statistics.WeightedRMS({"low": 1, "mid": 5, "high": 9})
     assert rmsgof.gof_test(counts, statistic=labelled).statistic == pytest.approx(30 / 36)
+
+
+def test_sparse_ranked_counts_warn_of_every_statistic_but_rms():
+    p = 1 / np.arange(1, 301)
+    sparse, ample = (np.random.default_rng(0).multinomial(n, p / p.sum()) for n in (100, 10_000))
+    fitted, given = (rmsgof.models.Ranked(rmsgof.models.Zipf(x)) for x in (None, 1))
+    options = {"n_resamples": 99, "rng": 1}
+    with pytest.warns(rmsgof.GofWarning, match="too steep"):
+        results = rmsgof.compare(sparse, fitted, statistics=["rms", "g"], **options)
+    assert not results["rms"].notes
+    for counts, model in (ample, fitted), (sparse, given):
+        assert not rmsgof.gof_test(counts, model, statistic="g", **options).notes

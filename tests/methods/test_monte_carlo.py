@@ -187,3 +187,25 @@ def test_memory_does_not_grow_with_the_replicates():
 def test_bad_options(options, error, message):
     with pytest.raises(error, match=message):
         simulate([3, 2, 1], **options)
+
+
+@pytest.mark.parametrize("sampling", ["multinomial", "poisson"])
+@pytest.mark.parametrize(
+    ("counts", "model"),
+    [
+        ([[5, 1], [1, 5]], rmsgof.models.Independence()),
+        ([6, 2, 5], rmsgof.models.HardyWeinberg()),
+        ([[[4, 1], [2, 3]], [[1, 3], [5, 2]]], rmsgof.models.LogLinear([(0, 1), 2])),
+    ],
+)
+def test_rms_in_lanes_counts_what_its_definition_counts(counts, model, sampling):
+    def definition(counts, expected):
+        return ((counts - expected) ** 2).sum(axis=1) / np.maximum(expected.sum(axis=1), 1e-300)
+
+    fast, plain = (
+        rmsgof.gof_test(
+            counts, model, statistic=statistic, sampling=sampling, method="monte-carlo", rng=1
+        ).pvalue
+        for statistic in ("rms", definition)
+    )
+    assert fast == plain

@@ -39,9 +39,9 @@ bool suits_lanes(const FittedTable& table, std::span<const Statistic* const> sta
     const auto* const additive = dynamic_cast<const AdditiveStatistic*>(statistic);
     return additive && additive->sums_lanes();
   };
-  // One scaling must serve every table.
+  // One scaling must serve every table, so refitted ones must share a total.
   return table.bins() <= kMaxLaneBins && !table.arranges() &&
-         (!refits || (table.model->fits_lanes() && table.fixes_total())) &&
+         (!refits || (table.model->fits_lanes() && table.sampling == Sampling::multinomial)) &&
          std::ranges::all_of(statistics, sums_lanes);
 }
 

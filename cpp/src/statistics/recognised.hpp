@@ -1,4 +1,4 @@
-// Statistics for which an exact test or a model has a way of its own.
+// Statistics that some other part of the engine treats in a way of its own.
 #pragma once
 
 #include "rmsgof/statistic.hpp"
@@ -7,6 +7,9 @@ namespace rmsgof {
 
 /// The negative log-likelihood of a multinomial table.
 bool is_likelihood(const Statistic& statistic);
+
+/// With or without weights.
+bool is_rms(const Statistic& statistic);
 
 bool is_kolmogorov_smirnov(const Statistic& statistic);
 

@@ -1,6 +1,7 @@
 // The root-mean-square statistic and its limit (Perkins, Tygert and Ward, arXiv:1006.0042).
 #include <algorithm>
 #include <cmath>
+#include <typeinfo>
 #include <vector>
 
 #include "limits/convergence.hpp"
@@ -11,6 +12,7 @@
 #include "rmsgof/statistics.hpp"
 #include "runtime/require.hpp"
 #include "statistics/divergence_kernels.hpp"
+#include "statistics/recognised.hpp"
 #include "statistics/ties.hpp"
 
 namespace rmsgof {
@@ -158,6 +160,8 @@ class Rms final : public AdditiveStatistic {
 };
 
 }  // namespace
+
+bool is_rms(const Statistic& statistic) { return typeid(statistic) == typeid(Rms); }
 
 std::shared_ptr<AdditiveStatistic> rms(std::span<const double> weights) {
   checked_mass(weights);

@@ -9,7 +9,8 @@
 #include "numeric/sums.hpp"
 #include "runtime/require.hpp"
 #include "runtime/text.hpp"
-#include "test/sparse_strata.hpp"
+#include "statistics/recognised.hpp"
+#include "test/bootstrap_bias.hpp"
 
 namespace rmsgof {
 namespace {
@@ -57,7 +58,7 @@ void TableTester::open(const FittedBatch& fitted, std::size_t row,
   table_ = fitted.table(row);
   hit_step_limit_ = fitted.hit_step_limit(row);
   Question question = settings_.question;
-  biased_ = settings_.method != TestMethod::asymptotic && bootstrap_is_biased(table_);
+  biased_ = settings_.method != TestMethod::asymptotic && replicates_lose_freedom(table_);
   if (biased_ && settings_.method == TestMethod::automatic &&
       question.sampling == Sampling::multinomial) {
     if (!conditional_form_) conditional_form_ = table_.model->conditional_form();
@@ -75,6 +76,10 @@ void TableTester::open(const FittedBatch& fitted, std::size_t row,
 void TableTester::add_fit_notes() {
   const std::vector<std::size_t> hits = table_.impossible_hits();
   const std::string boundary = table_.model ? table_.model->boundary_note(table_) : "";
+  const auto weighs_rare_bins = [](const Trial& trial) { return !is_rms(trial.statistic); };
+  const bool skewed = table_.arranges() && settings_.method != TestMethod::asymptotic &&
+                      std::ranges::any_of(trials_, weighs_rare_bins) &&
+                      ranking_skews_replicates(table_);
   for (Trial& trial : trials_) {
     if (!hits.empty()) note_refutation(trial, hits);
     if (!boundary.empty()) trial.notes.push_back({TestNote::Kind::boundary_fit, boundary});
@@ -87,6 +92,11 @@ void TableTester::add_fit_notes() {
                              "the table is so sparse beside the model's parameters that p may be "
                              "far too small; use a conditional model, such as "
                              "Stratified(Independence(fixed=\"both\")), or pool some levels"});
+    } else if (skewed && weighs_rare_bins(trial)) {
+      trial.notes.push_back(
+          {TestNote::Kind::biased_bootstrap,
+           "the ranked counts are so sparse that the fit is too steep, and p may "
+           "be far too small; use the statistic \"rms\", or give the parameters"});
     }
     if (hit_step_limit_) {
       trial.notes.push_back({TestNote::Kind::step_limit,
