@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import rmsgof
 from rmsgof import GofWarning, chi2_contingency, fisher_exact, gof_test, models
 
 HWE = models.HardyWeinberg(conditional=True)
@@ -192,3 +193,26 @@ def test_fisher_exact_refuses(table, options, match):
 def test_chi2_contingency_has_one_statistic(table):
     methods = (None, "exact", "monte-carlo", "auto", stats.MonteCarloMethod())
     assert len({chi2_contingency(table, False, method=x).statistic for x in methods}) == 1
+
+
+@pytest.mark.parametrize("side", ["less", "greater"])
+@pytest.mark.parametrize("pairs", [1, 3, 50])
+def test_a_balanced_paired_table_has_a_one_sided_mid_p_of_a_half(side, pairs):
+    model, table = rmsgof.models.Symmetry(conditional=True), [[5, pairs], [pairs, 5]]
+    result = rmsgof.gof_test(table, model, alternative=side, mid_p=True, method="exact")
+    assert result.pvalue == pytest.approx(0.5, rel=1e-12)
+
+
+@pytest.mark.parametrize("statistic", ["pearson", lambda c, e: abs(c - e).sum(axis=-1)])
+@pytest.mark.parametrize(
+    ("counts", "model"),
+    [
+        ([[[0, 9], [7, 12]], [[9, 6], [8, 0]]], rmsgof.models.LogLinear([(0, 1), (0, 2), (1, 2)])),
+        ([[0, 2, 0], [1, 0, 0], [3, 2, 0]], rmsgof.models.LogLinear([0, 1], zeros=np.eye(3))),
+        ([20, 9, 14], rmsgof.models.BetaBinomial()),
+        ([50, 0, 0, 50], rmsgof.models.BetaBinomial()),
+    ],
+)
+def test_a_perfect_iterative_fit_is_not_ranked_by_its_noise(counts, model, statistic):
+    result = rmsgof.gof_test(counts, model, statistic=statistic, n_resamples=999, rng=1)
+    assert (result.statistic, result.pvalue) == (0, pytest.approx(1))

@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from support import SIGMAS
 
 import rmsgof
 from rmsgof import calibration
@@ -101,3 +102,11 @@ def test_a_run_of_minutes_is_announced_before_it_starts():
     # The test suite turns the warning into an error, which stops the run.
     with pytest.raises(rmsgof.GofWarning, match="may take about"):
         calibration(Zipf(), Zipf(1), 999, bins=100, method="monte-carlo", test_resamples=99_999)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_table_that_is_ruled_out_shares_no_p_value_with_one_that_is_not(seed):
+    found = rmsgof.calibration([1, 2, 0], [1, 2, 0.05], 12, method="auto", rng=seed)
+    share = 1 - (3 / 3.05) ** 12
+    error = np.sqrt(share * (1 - share) / found.n_resamples)
+    assert abs(np.mean(found.pvalues == 0) - share) < SIGMAS * error

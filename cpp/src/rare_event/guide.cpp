@@ -69,7 +69,8 @@ std::unique_ptr<Statistic> blind_guide(const FittedTable& table, const Statistic
   };
   // No search gets to so large a value, and values of this size keep ten decimals.
   constexpr double kBeyondReach = 1e5;
-  const double power = std::ranges::max({0.0, -0.5, 1.0}, {}, observed);
+  constexpr double kPowers[] = {0, -0.5, 1};
+  const double power = *std::ranges::max_element(kPowers, {}, observed);
   return std::make_unique<Guide>(statistic, threshold, power, kBeyondReach);
 }
 

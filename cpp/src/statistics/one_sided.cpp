@@ -134,7 +134,9 @@ class OneSided final : public Linear {
   }
 
   double tie_width(double value, std::span<const double> expected, double error) const override {
-    return standardised_ ? AdditiveStatistic::tie_width(value, expected, error)
+    // Unlike a sum of squares, a z-score keeps the error of its terms where it is 0.
+    return standardised_ ? AdditiveStatistic::tie_width(value, expected, error) +
+                               16 * error * std::sqrt(sum(expected))
                          : Linear::tie_width(value, expected, error);
   }
 

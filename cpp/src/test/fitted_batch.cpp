@@ -122,6 +122,19 @@ void FittedBatch::scale_weights(const TestBatch& batch) {
   tables_ = {bins, batch.counts, expected_};
 }
 
+namespace {
+
+// An iterative fit that is perfect stops a little short. A statistic would then rank that remainder
+// against those of the replicates, and could find it significant.
+void settle_perfect_fit(std::span<const double> counts, std::span<double> expected, double error) {
+  const auto close = [most = std::min(error, 1e-6)](double count, double mean) {
+    return std::abs(count - mean) <= most;
+  };
+  if (std::ranges::equal(counts, expected, close)) std::ranges::copy(counts, expected.begin());
+}
+
+}  // namespace
+
 void FittedBatch::fit(const TestBatch& batch, unsigned threads) {
   std::span<const double> counts = batch.counts;
   if (has_own_bins(batch) && (wide_model_ = with_observed_bins(*model_, counts))) {
@@ -139,6 +152,12 @@ void FittedBatch::fit(const TestBatch& batch, unsigned threads) {
   findings_ = fit_arranged(*model_, counts, expected_, parameters_, threads);
   tables_ = {model_->bins(), counts, expected_, findings_.log_expected};
   for (std::size_t row = 0; row < rows(); ++row) checked_mass(tables_.expected_of(row));
+  if (model_->fit_error() <= kRoundingError || model_->stratum().tail_kind() == Tail::open) return;
+  for (std::size_t row = 0, bins = model_->bins(); row < rows(); ++row) {
+    settle_perfect_fit(counts.subspan(row * bins, bins),
+                       std::span(expected_).subspan(row * bins, bins),
+                       100 * model_->fit_error() * totals_[row]);
+  }
 }
 
 void FittedBatch::adapt(StatisticList statistics, std::size_t given_bins) {

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmsgof._arguments import Floats
 from rmsgof._engine.job import METHOD_NAMES, Outcome, Settings
@@ -63,7 +64,8 @@ class Tester:
         alike = tables
         if not self.scenario.refits:
             values = self.scenario.score(tables, self.draws, self.workers.threads)
-            alike = values if np.isfinite(values).all() else tables
+            if np.isfinite(values).all():
+                alike = np.column_stack([values, self._ruled_out(tables)])
         _, firsts, copies = np.unique(alike, axis=0, return_index=True, return_inverse=True)
         outcome, copies = self._test(tables[firsts], key), copies.ravel()
         pvalues, again = outcome.pvalue[copies], outcome.tried[copies] > 0
@@ -71,6 +73,9 @@ class Tester:
         if again.any():
             pvalues[again] = self._test(tables[again], subkey(key)).pvalue
         return pvalues
+
+    def _ruled_out(self, tables: Floats) -> NDArray[np.bool_]:
+        return np.asarray(tables[:, self.scenario.null[0] == 0].any(axis=1))
 
     def _test(self, tables: Floats, key: Key) -> Outcome:
         # The notes go unread: a poor limit is the very thing being measured.
@@ -88,7 +93,7 @@ class Tester:
         pvalues: Floats = (self.replicates - below + 1) / (self.replicates + 1)
         self.methods.add("monte-carlo")
         # The default does not simulate a table that the model rules out.
-        ruled_out = tables[:, self.scenario.null[0] == 0].any(axis=1)
+        ruled_out = self._ruled_out(tables)
         if self.settings.method == "auto" and ruled_out.any():
             pvalues[ruled_out] = self._test(tables[ruled_out], key).pvalue
         return pvalues
