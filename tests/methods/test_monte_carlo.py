@@ -143,7 +143,7 @@ def test_a_bad_row_is_named():
         simulate(tables, Independence())
     tables[617] = 0
     with pytest.warns(rmsgof.GofWarning, match="no draws in row 617"):
-        simulate(tables, Independence())
+        simulate(tables, Independence(), n_resamples=9)
 
 
 def test_seeds():
