@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -33,13 +34,25 @@ std::span<T> mutable_view(ArrayOf<T>& array) {
   return {array.mutable_data(), static_cast<std::size_t>(array.size())};
 }
 
-template <class T>
-ArrayOf<T> to_array(const std::vector<T>& values) {
-  return ArrayOf<T>(static_cast<py::ssize_t>(values.size()), values.data());
+/// `source` itself if it is such an array already. NumPy gives up the GIL while it converts.
+template <class T = double>
+ArrayOf<T> as_array(const py::handle& source) {
+  if (ArrayOf<T>::check_(source)) return py::reinterpret_borrow<ArrayOf<T>>(source);
+  const auto owned = py::reinterpret_borrow<py::object>(source);
+  return sleeping_if_ended([&] { return ArrayOf<T>(owned); });
 }
 
-inline Array to_array(std::span<const double> values) {
-  return Array(static_cast<py::ssize_t>(values.size()), values.data());
+/// A copy, which Python may keep or write to. NumPy would give up the GIL to make it.
+template <class Values>
+auto to_array(const Values& values, py::array::ShapeContainer shape) {
+  ArrayOf<std::ranges::range_value_t<Values>> copy(std::move(shape));
+  std::ranges::copy(values, copy.mutable_data());
+  return copy;
+}
+
+template <class Values>
+auto to_array(const Values& values) {
+  return to_array(values, {std::ranges::size(values)});
 }
 
 /// Calls `work` with the GIL released. Ctrl-C raises KeyboardInterrupt at its next checkpoint, and

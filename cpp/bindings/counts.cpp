@@ -12,11 +12,11 @@ py::object import_rows(const py::array& rows) {
   if (rows.ndim() != 2) throw py::value_error("counts must be rows x bins");
   Array totals(rows.shape(0));
   if (rows.dtype().kind() == 'f') {
-    const auto counts = py::cast<Array>(rows);
+    const auto counts = as_array(rows);
     if (!total_counts(view(counts), mutable_view(totals))) return py::none();
     return py::make_tuple(counts, totals);
   }
-  const auto integers = py::cast<ArrayOf<std::int64_t>>(rows);
+  const auto integers = as_array<std::int64_t>(rows);
   Array counts({rows.shape(0), rows.shape(1)});
   if (!import_counts(view(integers), mutable_view(counts), mutable_view(totals))) return py::none();
   return py::make_tuple(counts, totals);
@@ -35,7 +35,7 @@ std::optional<std::pair<py::array, Array>> plain_row(const py::handle& given) {
   } else if (Py_TYPE(given.ptr()) != py::detail::npy_api::get().PyArray_Type_) {
     return {};
   }
-  const py::array array = py::array::ensure(given);
+  const py::array array = sleeping_if_ended([&] { return py::array::ensure(given); });
   if (!array || array.ndim() != 1 || array.size() == 0 || array.size() > kMostBins) return {};
   if (const char kind = array.dtype().kind(); kind != 'i' && kind != 'f') return {};
   Array row({py::ssize_t{1}, array.size()});
@@ -45,7 +45,7 @@ std::optional<std::pair<py::array, Array>> plain_row(const py::handle& given) {
                            row.mutable_data(),
                            [](std::int64_t x) { return static_cast<double>(x); });
   } else {
-    std::ranges::copy(view(Array(array)), row.mutable_data());
+    std::ranges::copy(view(as_array(array)), row.mutable_data());
   }
   return std::pair(array, row);
 }

@@ -73,8 +73,7 @@ py::tuple log_tails(Work work) {
 struct Optional {
   explicit Optional(py::handle source) {
     if (source.is_none()) return;
-    const auto array =
-        Array::check_(source) ? py::reinterpret_borrow<Array>(source) : source.cast<Array>();
+    const Array array = as_array(source);
     owner = array;
     values = view(array);
   }
@@ -224,9 +223,9 @@ void bind_contour(py::module_& module) {
   // The GIL stays held: nearly all the time goes to `f`, where Python itself notices Ctrl-C.
   module.def("gauss_kronrod", [](const py::function& f, double a, double b, double tolerance) {
     const auto sample = [&](std::span<const double> points, std::span<double> values) {
-      const auto count = static_cast<py::ssize_t>(points.size());
-      const auto result = call_python(f, Array(count, points.data())).cast<Array>();
-      if (result.size() != count) throw py::value_error("f must return one value for each point");
+      const Array result = as_array(call_python(f, to_array(points)));
+      if (view(result).size() != points.size())
+        throw py::value_error("f must return one value for each point");
       std::ranges::copy(view(result), values.begin());
     };
     return as_tuple(gauss_kronrod(sample, a, b, tolerance));

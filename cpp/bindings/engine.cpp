@@ -82,11 +82,7 @@ Unpacked unpack(const Job& job) {
 // A rows x width array that takes over `values`.
 Array adopt_rows(std::vector<double> values, std::size_t rows, std::size_t width) {
   // A copy of a few values is quicker to make than their owner.
-  if (values.size() < 256) {
-    Array copy({rows, width});
-    std::ranges::copy(values, copy.mutable_data());
-    return copy;
-  }
+  if (values.size() < 256) return to_array(values, {rows, width});
   auto* const kept = new std::vector(std::move(values));
   const py::capsule owner(kept, [](void* held) { delete static_cast<std::vector<double>*>(held); });
   return Array({rows, width}, kept->data(), owner);

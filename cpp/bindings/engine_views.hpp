@@ -28,15 +28,13 @@ inline Tables tables_of(const Array& counts, const Array& expected,
           view(log_expected)};
 }
 
-/// A copy for a callback, which may keep it or write to it.
 inline Array copy_rows(std::span<const double> values, std::size_t width) {
-  const auto rows = static_cast<py::ssize_t>(values.size() / width);
-  return Array({rows, static_cast<py::ssize_t>(width)}, values.data());
+  return to_array(values, {values.size() / width, width});
 }
 
 /// Copies what a callback returned.
 inline void copy_result(const py::handle& result, std::span<double> out) {
-  const auto values = py::cast<Array>(result);
+  const Array values = as_array(result);
   if (view(values).size() != out.size())
     throw py::value_error("a callback returned the wrong shape");
   std::copy(view(values).begin(), view(values).end(), out.begin());

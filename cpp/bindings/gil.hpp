@@ -8,23 +8,27 @@
 #include <pybind11/pybind11.h>
 
 #include <chrono>
+#include <exception>
 #include <thread>
 
 namespace rmsgof::bindings {
 
 namespace py = pybind11;
 
-/// `call` enters Python through its C API, and so throws nothing of its own.
+/// Wraps each call into Python or NumPy that may give up the GIL.
 template <class Call>
 auto sleeping_if_ended(Call call) {
   struct Guard {
-    bool unwinding = true;
+    bool returned = false;
+    // The unwinding that ends a thread does not count as an exception.
+    const int exceptions = std::uncaught_exceptions();
     ~Guard() {
-      while (unwinding) std::this_thread::sleep_for(std::chrono::hours(1));
+      while (!returned && std::uncaught_exceptions() == exceptions)
+        std::this_thread::sleep_for(std::chrono::hours(1));
     }
   } guard;
-  const auto result = call();
-  guard.unwinding = false;
+  auto result = call();
+  guard.returned = true;
   return result;
 }
 

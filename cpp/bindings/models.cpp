@@ -31,9 +31,10 @@ class PythonGeometry final : public Geometry {
   const Description& description() const {
     if (description_) return *description_;
     const GilHeld held;
-    const auto [refusal, caveat, scores, errors] =
+    const auto [refusal, caveat, found, errors] =
         call_python(describe_, to_array(table().counts), to_array(table().parameters))
-            .cast<std::tuple<std::string, std::string, Array, std::vector<double>>>();
+            .cast<std::tuple<std::string, std::string, py::object, std::vector<double>>>();
+    const Array scores = as_array(found);
     if (view(scores).size() % table().bins() != 0) throw py::value_error("scores must be bins x d");
     return description_.emplace(
         Description{refusal, caveat, {view(scores).begin(), view(scores).end()}, errors});

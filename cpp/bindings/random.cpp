@@ -29,9 +29,7 @@ void bind_random(py::module_ module) {
              return Key{seed.low, seed.high};
            })
       .def("state", [](const Cmwc4096& generator) {
-        const auto words = generator.words();
-        return py::make_tuple(Words(static_cast<py::ssize_t>(words.size()), words.data()),
-                              generator.carry());
+        return py::make_tuple(to_array(generator.words()), generator.carry());
       });
 
   bind_enum<Sampling>(module, "Sampling",

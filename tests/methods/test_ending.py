@@ -58,6 +58,8 @@ IN_A_DAEMON = {
     "threads": "rmsgof.gof_test(ROW, workers=3, **LONG)",
     "rare event": "rmsgof.gof_test(TABLES[:, 0], method='rare-event', workers=3)",
     "callback": "rmsgof.gof_test(ROW, statistic=first_bin, **LONG)",
+    "wide callback": "rmsgof.gof_test(np.ones(2000), statistic=lambda c, e: c[:, 0], **LONG)",
+    "callback's result": "rmsgof.gof_test(ROW, statistic=lambda c, e: np.float16(c[:, 0]), **LONG)",
     "custom": "rmsgof.gof_test(ROW, Custom(linkage, 0.5, (0, 1)), **LONG)",
     "short calls": "[rmsgof.gof_test(ROW, method='asymptotic') for _ in itertools.count()]",
     "integrand": "[rmsgof.contour.quad(np.sqrt, 0, 1) for _ in itertools.count()]",
@@ -75,7 +77,8 @@ class Lingering:
 import sys, types
 sys.modules["lingering"] = types.ModuleType("lingering")
 sys.modules["lingering"].last = Lingering()
-threads = [threading.Thread(target=lambda: {call}, daemon=True) for _ in range(2)]
+# With several, some are sure to be waiting for the GIL when the shutdown begins.
+threads = [threading.Thread(target=lambda: {call}, daemon=True) for _ in range(6)]
 for thread in threads:
     thread.start()
 time.sleep(0.2)
