@@ -18,6 +18,7 @@ set(kernel_sources ${sources})
 list(FILTER sources EXCLUDE REGEX "\\.kernel\\.cpp$")
 list(FILTER kernel_sources INCLUDE REGEX "\\.kernel\\.cpp$")
 
+# Keep Release's -O3: with -O2 the exact tests take up to a tenth longer.
 add_library(rmsgof STATIC ${sources})
 add_library(rmsgof::rmsgof ALIAS rmsgof)
 rmsgof_compile_options(rmsgof)
