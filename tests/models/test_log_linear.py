@@ -56,7 +56,7 @@ def test_the_fit_is_a_poisson_regression(margins, gaps):
         1 - np.diag(weighted @ np.linalg.pinv(weighted, 1e-10))
     )
     gaps = (counts - wanted.expected).ravel()[inside]
-    adjusted = np.where(variances > 1e-8, gaps / np.sqrt(abs(variances)), 0)
+    adjusted = np.where(variances > 1e-8, gaps / np.sqrt(np.maximum(variances, 1e-8)), 0)
     assert result.adjusted_residuals.ravel()[inside] == pytest.approx(adjusted, abs=1e-6)
 
 
