@@ -85,8 +85,7 @@ def two_by_two(theta):
 )
 def test_asymptotic_pvalues_are_uniform_under_the_null(model, p):
     """The three examples of Perkins, Tygert and Ward's part II, at 100,000 draws."""
-    count = 2000 if isinstance(model, Custom) else 10_000
-    tables = np.random.default_rng(2).multinomial(100_000, p / p.sum(), size=count)
+    tables = np.random.default_rng(2).multinomial(100_000, p / p.sum(), size=10_000)
     pvalues = rmsgof.gof_test(tables, model, method="asymptotic").pvalue
     assert stats.kstest(pvalues, "uniform").pvalue > LEVEL
     assert stats.binomtest(int((pvalues < 0.01).sum()), len(pvalues), 0.01).pvalue > LEVEL

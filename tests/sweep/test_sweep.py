@@ -23,10 +23,7 @@ def was_wrong(problem, statistic, sampling, method):
 
 
 @pytest.mark.parametrize("sampling", SAMPLINGS)
-@pytest.mark.parametrize(
-    "problem",
-    [pytest.param(name, marks=[pytest.mark.slow] * (name == "hurdle")) for name in PROBLEMS],
-)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_case(problem, sampling):
     for statistic in STATISTICS:
         case = problem, statistic, sampling
