@@ -70,11 +70,9 @@ std::vector<double> Geometry::constraints() const {
 }
 
 double Geometry::degrees_of_freedom() const {
-  const auto counted = cells();
-  const std::size_t possible = counted.size() - std::ranges::count(counted, 0.0);
   const std::size_t used =
       scores().empty() ? table_.fixes_total() : constraints().size() / table_.bins();
-  return static_cast<double>(possible - std::min(used, possible));
+  return std::max(count_nonzero(cells()) - static_cast<double>(used), 0.0);
 }
 
 std::vector<double> Geometry::variance_bounds() const {

@@ -22,7 +22,7 @@ constexpr double kDrawNanoseconds = 3;
 class RowDealer : public Dealer {
  public:
   RowDealer(std::span<const double> weights, std::vector<double> row_totals)
-      : shares_(weights.begin(), weights.end()), later_(weights.size()), single_(weights) {
+      : shares_(weights.begin(), weights.end()), single_(weights) {
     const double mass = sum(weights);
     for (double& share : shares_) share /= mass;
     later_ = later_sums(shares_);

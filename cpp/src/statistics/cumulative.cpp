@@ -37,10 +37,10 @@ void fold_gaps(const Tables& tables, std::span<double> values, Combine combine) 
 // Bounds the error in two tables' gaps together, as a share of the total. The errors of the fit add
 // up to 0, so those of all bins but the largest bound them.
 double gap_error(std::span<const double> expected, double relative_gap, double fit_error) {
-  const double epsilon = kEpsilon, total = sum(expected);
+  const double total = sum(expected);
   const double others = total > 0 ? 1 - std::ranges::max(expected) / total : 0;
   return 2 * fit_error * others +
-         epsilon * (8 + static_cast<double>(expected.size()) * relative_gap);
+         kEpsilon * (8 + static_cast<double>(expected.size()) * relative_gap);
 }
 
 class KolmogorovSmirnov final : public Statistic {

@@ -1,11 +1,11 @@
 """The result of testing with several statistics."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from rmsgof._arguments import Floats
+from rmsgof._arguments import Floats, number_or_array
 from rmsgof._extras import import_extra
 from rmsgof._results.export import plain
 from rmsgof._results.fields import Numbers
@@ -45,13 +45,12 @@ class Comparison(Printed, Mapping[str, GofResult]):
         """
         least = np.min([np.asarray(result.pvalue) for result in self.values()], axis=0)
         pvalue: Floats = np.minimum(len(self) * least, 1)
-        return pvalue if pvalue.ndim else float(pvalue)
+        return cast(Numbers, number_or_array(pvalue))
 
     @property
     def qvalue(self) -> Numbers:
         """Benjamini and Hochberg's adjustment of `pvalue`, over a batch's tests."""
-        qvalue = benjamini_hochberg(np.asarray(self.pvalue))
-        return qvalue if qvalue.ndim else float(qvalue)
+        return cast(Numbers, number_or_array(benjamini_hochberg(np.asarray(self.pvalue))))
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row per statistic, or for a batch per statistic and test."""
