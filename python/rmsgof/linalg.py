@@ -73,8 +73,8 @@ def projection_matrix(
     The reciprocals of B's nonzero eigenvalues are the weights of `limit_law`, which takes the same
     arguments. B has one zero eigenvalue for each column of Q, and a zero row and column for each
     bin of probability 0 or weight 0. A bin of weight 0 still takes observations, so it is
-    integrated out, which loosens the constraints on the others. Forming B loses a factor max w·p /
-    min w·p of accuracy. It takes at most 10,000 bins.
+    integrated out, which loosens the constraints on the others. Forming B loses a factor
+    max w·p / min w·p of accuracy. It takes at most 10,000 bins.
 
     Examples
     --------

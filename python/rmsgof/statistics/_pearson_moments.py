@@ -26,9 +26,9 @@ def pearson_moments(
 ) -> PearsonMoments:
     """The exact mean and variance of Pearson's statistic, at any sample size.
 
-    With m observations from n bins of probabilities p, the mean is n - 1 and the variance is 2 (n -
-    1) (1 - 1/m) + (sum(1/p) - n**2) / m. For Poisson counts with means e, they are n and 2 n +
-    sum(1/e). The chi-square distribution has only the first term of each variance.
+    With m observations from n bins of probabilities p, the mean is n - 1 and the variance is
+    2 (n - 1) (1 - 1/m) + (sum(1/p) - n**2) / m. For Poisson counts with means e, they are n and
+    2 n + sum(1/e). The chi-square distribution has only the first term of each variance.
 
     Parameters
     ----------
